@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
@@ -37,6 +37,17 @@ class Section:
 
 
 @dataclass(frozen=True)
+class Layers:
+    """The layers of cells of a swept body. A brick's corners 0-3 are on its near face, at the lower `along`."""
+
+    #: mm. The thickness of the slab that stands for a layer under the torch.
+    SLAB: ClassVar[float] = 1.0
+
+    planes: Floats  #: the rising `along` of their near faces
+    of_cell: Ints
+
+
+@dataclass(frozen=True)
 class Body:
     """All the metal that is ever there, as 8-node bricks. With ``symmetric`` it is the half y >= 0."""
 
@@ -48,6 +59,27 @@ class Body:
     frame: Frame
     symmetric: bool = False
     section: Section | None = None
+    #: As in `3d-fast`: the layers of cells are long, and each has the temperatures of its near face throughout.
+    layered: bool = False
+
+    @cached_property
+    def layers(self) -> Layers:
+        """Those of a swept body."""
+        along = self.frame.to_weld(self.points[self.cells[:, 0]])[:, 0]
+        return Layers(*np.unique(along.round(7), return_inverse=True))
+
+    @property
+    def thermal_corners(self) -> Ints:
+        """For each corner of a cell, the corner whose node has its temperature."""
+        return np.arange(8) % (4 if self.layered else 8)
+
+    def heated_corners(self, cells: Ints | slice = slice(None)) -> Floats:
+        """The corners of cells as the torch meets them: if ``layered``, of a thin slab about the near face."""
+        corners = self.points[self.cells[cells][:, self.thermal_corners]]
+        if self.layered:
+            along = self.frame.axes(corners[:, 0])[:, None, 0]
+            corners += np.repeat([-0.5, 0.5], 4)[:, None] * Layers.SLAB * along
+        return corners
 
     @cached_property
     def on_mirror(self) -> Mask:

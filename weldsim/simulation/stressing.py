@@ -24,9 +24,10 @@ from weldsim.simulation.fixture_log import FixtureLog
 from weldsim.simulation.load_factor import lowest_buckling, twist_factor
 from weldsim.simulation.parallel import on_root
 from weldsim.simulation.progress import Progress, SaveTimer, weld_note
-from weldsim.simulation.sleeping import cell_temperatures, plan_sleep
+from weldsim.simulation.sleeping import plan_sleep
 from weldsim.simulation.state import deformation_of
-from weldsim.system.arrays import Floats, Ints
+from weldsim.simulation.temperatures import CellTemperatures
+from weldsim.system.arrays import Floats
 from weldsim.system.subdomain import Subdomain
 
 
@@ -44,6 +45,7 @@ class StressStage:
     ) -> None:
         self.case, self.joint, self.subdomain, self.history = case, joint, subdomain, history
         self.folder, self.began = folder, time.perf_counter()
+        self.temperatures = CellTemperatures(joint.body, history, subdomain)
         unborn = np.flatnonzero(history.birth_step > 0)
         saved = (
             on_root(
@@ -75,7 +77,7 @@ class StressStage:
             self.solver.restore(saved, holding(taken), self.cold_metal.grip_after(self.step))
             if saved["format"] == 1:
                 carry_over(
-                    self.solver, map(self._cell_temperatures, range(self.step + 1)), history.birth_step
+                    self.solver, map(self.temperatures.at, range(self.step + 1)), history.birth_step
                 )
         else:
             for step in taken:
@@ -115,9 +117,6 @@ class StressStage:
         if isinstance(step, Release | Remove | Tighten):
             self.log.record()
 
-    def _cell_temperatures(self, step: int, cells: Ints | slice = slice(None)) -> Floats:
-        return cell_temperatures(self.history, self.subdomain, step, cells)
-
     def run(self, progress: Progress) -> Solution | None:
         """Solve to the end. The solution is on rank 0 alone."""
         history, solver, subdomain = self.history, self.solver, self.subdomain
@@ -133,19 +132,30 @@ class StressStage:
         peak = float(history.peak_temperature[self.joint.body.cells].mean(axis=1).max())
         chooser = StepChooser(self.case.environment.ambient, melting, peak, self.case.time.refine)
         wake_at, framed = 0, self.step
+        highest = np.full(len(born_at), -1e9)
+        import os
+        marks = {int(np.searchsorted(history.times, r.start - 1e-9)) + k + o for p, r in zip(self.joint.passes, history.log.passes) if p.blocks for k in p.blocks.heated for o in eval(os.environ.get("OFF", "[0]"))}
+        if marks: chooser.refine *= float(os.environ.get("COOL", 0.3))
         for step in range(self.step + 1, last + 1):
             awake = solver.cells.awake
-            now, following = (self._cell_temperatures(min(at, last), awake) for at in (step, step + 1))
+            now, following = (self.temperatures.at(min(at, last), awake) for at in (step, step + 1))
             # Cells that are waiting for a solve to be born in count from their birth temperature.
             solved = np.where(solver.cells.presence == 1, solver.cells.temperature, born_at)[awake]
             live, arriving = birth_step[awake] <= step, birth_step[awake] == step + 1
             due = chooser.is_due(solved, now, following, live, arriving, awake)
             due = due or self.cold_metal.changes_at(step) or self._is_waiting(step) or step == last
+            full = self.temperatures.at(step)
+            highest = np.maximum(highest, np.where(birth_step <= step, full, -1e9))
+            if self.joint.body.layered and any(r.start < history.times[step] < r.end - 1e-6 for r in history.log.passes):
+                due = step in marks
             if step >= wake_at:
                 solver.wake()
             if not subdomain.total(int(due)):
                 continue
-            self._advance(step, self._cell_temperatures(step))
+            was = np.where(solver.cells.presence == 1, solver.cells.temperature, born_at)
+            h = float(os.environ.get("HOLD", 1)) * self.joint.body.layered
+            self._advance(step, np.where((highest > was) & (step < last) & (solver.cells.presence == 1), full + h * (highest - full), full))
+            highest = np.full(len(born_at), -1e9)
             chooser.solved()
             self._tell(progress, step / (last + 1))
             if solver.equilibrium.sleep:
@@ -170,7 +180,7 @@ class StressStage:
         history, ambient = self.history, self.case.environment.ambient
         latest = int(np.searchsorted(history.times, self.pending[0][0] if self.pending else np.inf)) - 1
         now = self.solver.cells.temperature
-        if not (plan := plan_sleep(history, self.subdomain, self.step, latest, now, ambient)):
+        if not (plan := plan_sleep(self.temperatures, self.step, latest, now, ambient)):
             return 0
         self.solver.sleep(plan[0])
         return plan[1]
@@ -185,7 +195,7 @@ class StressStage:
         while self._is_waiting(step):
             moment, instant = self.pending.popleft()
             share = (moment - history.times[step - 1]) / (history.times[step] - history.times[step - 1])
-            earlier = self._cell_temperatures(step - 1)
+            earlier = self.temperatures.at(step - 1)
             earlier = np.where(history.alive(step - 1)[self.subdomain.cell_ids], earlier, temperature)
             solver.advance(moment, earlier + share * (temperature - earlier))
             self.log.record()

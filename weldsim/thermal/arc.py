@@ -47,7 +47,7 @@ class Arc:
         self.cells = np.asarray(body.cells if cells is None else cells, np.int64)
         self.node_count = int(self.cells.max()) + 1
         self.total = total
-        self.corners = body.points[body.cells[self.cell_ids]]
+        self.corners = body.heated_corners(self.cell_ids)
         self.centres = self.corners.mean(axis=1)
         self.radii = np.linalg.norm(self.corners - self.centres[:, None], axis=2).max(axis=1)
         self._parts = weld_pass.source.parts

@@ -16,10 +16,19 @@ from weldsim.thermal.surface import Surface
 
 #: DOLFINx's number for each of ``FACES``.
 DOLFINX_FACES = np.array([0, 5, 1, 3, 4, 2])
+#: The share of a layered body's cell that its far face stands for. It keeps the last plane's nodes alive.
+FAR_SHARE = 5e-4
+
+
+def _near_face_rule(abscissae: Floats) -> dict[str, Any]:
+    """A quadrature on the two faces of DOLFINx's cell, with nearly all its weight on the near one."""
+    points = np.array([(x, y, z) for z in (0.0, 1.0) for y in abscissae for x in abscissae])
+    weights = np.repeat([1 - FAR_SHARE, FAR_SHARE], 4) / 4
+    return {"quadrature_rule": "custom", "quadrature_points": points, "quadrature_weights": weights}
 
 
 @cache
-def compiled_forms() -> dict[str, Any]:
+def compiled_forms(layered: bool = False) -> dict[str, Any]:
     """Kernels that belong to no mesh, so that each is compiled once and rebound to new cells."""
     import basix.ufl
     import ufl
@@ -34,8 +43,11 @@ def compiled_forms() -> dict[str, Any]:
     gauss = {"quadrature_degree": 3}
     corners = {"quadrature_rule": "vertex", "quadrature_degree": 1}
     flow = ufl.inner(ufl.grad(potential), ufl.grad(test))
+    rules: list[dict[str, Any]] = [corners, gauss]
+    if layered:
+        rules = [_near_face_rule(0.5 + np.array([-0.5, 0.5]) / root) for root in (1, np.sqrt(3))]
     forms = {
-        "conduction": flow * ufl.dx(0, metadata=corners) + flow * ufl.dx(1, metadata=gauss),
+        "conduction": flow * ufl.dx(0, metadata=rules[0]) + flow * ufl.dx(1, metadata=rules[1]),
         "volume": share * ufl.dx(0, metadata=gauss),
         "area": share * ufl.ds(0, metadata=gauss),
     }
@@ -50,6 +62,7 @@ class Operators:
 
     A swept cell is integrated at its corners. That couples a node to its edge neighbours alone, so a
     sharp front cannot undershoot however long the cell is. Other cells need Gauss points to be exact.
+    In a layered body, each cell counts with the nodes of its near face.
     """
 
     def __init__(self, joint: Joint, subdomain: Subdomain, born: Ints) -> None:
@@ -57,7 +70,7 @@ class Operators:
         from dolfinx import fem
 
         self.joint, self.subdomain = joint, subdomain
-        self.forms = compiled_forms()
+        self.forms = compiled_forms(joint.body.layered)
         body, count = joint.body, len(subdomain.cells)
         self.surface = Surface(body)
         self.alive: Mask = np.zeros(len(body.cells), bool)
@@ -78,6 +91,10 @@ class Operators:
         self._volumes, self._areas = self._shares()
         exact = np.abs(by_corners.sum(axis=1) / self._volumes.sum(axis=1) - 1) < 0.01
         self._swept = exact & (by_corners.min(axis=1) > 0.01 * by_corners.max(axis=1))
+        if body.layered:
+            weights = np.repeat([2 * (1 - FAR_SHARE), 2 * FAR_SHARE], 4)
+            self._volumes *= weights
+            self._areas[:, 2:] *= weights[FACES[2:]]
         everything = self._conduction_form(np.arange(count))
         self._matrices = [fem.create_matrix(everything) for _ in joint.materials]
         self._assemble(born)

@@ -34,6 +34,8 @@ def arc_stations(weld_pass: WeldPass, section: bool) -> Floats:
 
     A section feels the arc only while the source overlaps its plane, and not at all if that is never.
     """
+    if weld_pass.blocks:
+        return weld_pass.blocks.stations
     first, last = 0.0, weld_pass.path.length
     if section:
         if weld_pass.crosses_at is None:
@@ -47,6 +49,9 @@ def arc_stations(weld_pass: WeldPass, section: bool) -> Floats:
 
 def birth_steps(weld_pass: WeldPass, stations: Floats) -> Ints:
     """For each filler cell, the arc-on step at whose start it is born."""
+    if blocks := weld_pass.blocks:
+        starts = np.flatnonzero(np.diff(blocks.layers, prepend=-1))
+        return starts[np.searchsorted(stations[starts[1:]], weld_pass.reached_at)]
     reached = weld_pass.reached_at - BIRTH_LEAD * weld_pass.source.size[0]
     return np.searchsorted(stations[1:-1], reached - 1e-9)
 

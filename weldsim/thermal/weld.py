@@ -18,6 +18,7 @@ from weldsim.system.subdomain import Subdomain
 from weldsim.thermal.arc import Arc
 from weldsim.thermal.budget import filler_share, modelled_energy, whole_joint_factor
 from weldsim.thermal.guess import Guess, cell_length, wake_of
+from weldsim.thermal.layer_arc import LayerArc
 from weldsim.thermal.log import PassLog, ThermalLog
 from weldsim.thermal.solver import HeatSolver
 from weldsim.thermal.timeline import Clock, Timeline, TimeStep, arc_stations, birth_steps
@@ -93,17 +94,17 @@ class ThermalWeld:
             self._scales, self._arc = [], None
             self.solver.stir(weld_pass.stirring)
 
-    def _weld(self, weld_pass: WeldPass, step: TimeStep, number: int) -> Floats:
-        """Lay the filler of an arc-on step, and return the arc's power on the owned nodes."""
+    def _weld(self, weld_pass: WeldPass, step: TimeStep, number: int) -> Floats | None:
+        """Lay the filler of an arc-on step, and return the arc's power on the owned nodes, if it has any."""
         subdomain, solver, run, body = self.subdomain, self.solver, self.log.passes[-1], self.joint.body
         if self._arc is None:
             stations = arc_stations(weld_pass, body.section is not None)
             surface = solver.operators.surface
-            self._arc = Arc(
+            self._arc = (LayerArc if body.layered else Arc)(
                 body, weld_pass, stations, surface, subdomain.cell_ids, subdomain.cells, subdomain.total
             )
             self._births = birth_steps(weld_pass, stations)
-            if body.section is None:
+            if body.section is None and not body.layered:
                 points, travel = subdomain.points[: subdomain.owned], weld_pass.step * weld_pass.speed
                 solver.guess.follow(
                     wake_of(points, weld_pass.path, cell_length(body, weld_pass.path), travel)
@@ -125,7 +126,7 @@ class ThermalWeld:
         if number == len(stations) - 2:
             solver.guess.follow(None)
             self._judge_source(run)
-        return power
+        return None if weld_pass.blocks and not weld_pass.blocks.shares[number] else power
 
     def _warn(self, code: str, text: str) -> None:
         self.log.warnings.append(RunWarning(code, text))

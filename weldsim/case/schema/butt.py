@@ -83,9 +83,10 @@ class _Butt(Model):
     symmetry: bool = Field(
         False, description="Meshes only across >= 0. Sizes and powers stay those of the whole."
     )
-    model: Literal["3d", "section"] = Field(
+    model: Literal["3d", "3d-fast", "section"] = Field(
         "3d",
-        description="`section` solves a cross-section: generalised plane strain, or axisymmetric on a pipe.",
+        description="`3d-fast` heats long layers of cells one after another, for welds of many passes. `section` "
+        "solves a cross-section: generalised plane strain, or axisymmetric on a pipe.",
     )
     section_at: Along | None = Field(
         None, description="Where along the weld a section lies. Default: mid-length, or 180 deg."

@@ -32,7 +32,7 @@ class Tee(Model):
         description="`unfused` leaves a slit under the web, which passes neither heat nor force. "
         "`bonded` joins web and flange from the start, as full penetration does.",
     )
-    model: Literal["3d", "section"] = Field("3d", description="`section` solves a cross-section.")
+    model: Literal["3d", "3d-fast", "section"] = Field("3d", description="`3d-fast` heats long layers of cells one after another. `section` solves a cross-section.")
     section_at: Length | None = Field(None, ge=0, description="Where the section lies. Default: the middle.")
     symmetry: bool = Field(
         False, description="Meshes one half: both fillets are laid at once, each with half of a pass's power."

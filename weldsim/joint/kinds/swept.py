@@ -78,7 +78,7 @@ class SweptKind(JointKind):
         points, cells, quad = _bricks(case, outline, line, stations, frame)
         materials, part = assign_materials(case, outline.bead[quad], outline.second_parent[quad])
         body = Body(
-            case.joint.type, points, cells, outline.bead[quad], part, frame, case.joint.symmetry, section
+            case.joint.type, points, cells, outline.bead[quad], part, frame, case.joint.symmetry, section, case.joint.model == "3d-fast"
         )
         # A quadrilateral's edge i is swept into the brick's face i + 2.
         insulated = None if outline.slit is None else np.pad(outline.slit, ((0, 0), (2, 0)))[quad]

@@ -137,6 +137,8 @@ def far_field(
         facet = min(WIDEST_ANGLE / line.per_mm, math.sqrt(8 * radius * _SAG * thickness))
         longest = min(longest, facet / sizes.refine)
     lengths = [shortest_cell(case, line, sizes) / line.per_mm]
+    # The layers of `3d-fast` are long already, and each must be whole.
+    longest *= case.joint.model != "3d-fast"
     while ratios := [
         ratio
         for ratio in (3, 2)

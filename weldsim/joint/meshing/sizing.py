@@ -16,6 +16,11 @@ if TYPE_CHECKING:
     from weldsim.case.schema.case import Case
     from weldsim.joint.layout import TorchRun
 
+#: In `3d-fast` a layer is as long as this many cells of a transient solve, or this many times the thickness.
+LAYER_CELLS, LAYER_THICKNESSES = 4, 1.2
+#: Its cross-section is up to this many times as coarse, where that leaves this many rows in the wall.
+FAST_COARSER, FAST_ROWS = 2.0, 12
+
 
 @dataclass(frozen=True)
 class Sizes:
@@ -59,6 +64,11 @@ def cell_sizes(case: Case, runs: Sequence[TorchRun], material: Material, thickne
         # A source that is spread over a large groove may be wider than the zone that it makes yield.
         across, along = min(across, plastic / 8), min(along, plastic / 4)
     through = min(through, thickness / 4, 2.5 * across)
+    if runs and case.joint.model == "3d-fast":
+        # A thick wall has many passes, and cells that suit its root run would be spent on all of them.
+        coarser = float(np.clip(thickness / FAST_ROWS / through, 1, FAST_COARSER))
+        across, through = coarser * across, coarser * through
+        along = max(LAYER_CELLS * along, LAYER_THICKNESSES * thickness)
     refine = case.mesh.refine if case.mesh.size is None else across / case.mesh.size
     # Clamps load the far field, which otherwise only follows the weld.
     far = max(2 * thickness, 8 * across) if case.clamps or case.supports else max(6 * thickness, 20 * across)

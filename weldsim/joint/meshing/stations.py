@@ -22,8 +22,11 @@ from weldsim.system.arrays import Floats
 if TYPE_CHECKING:
     from weldsim.case.schema.case import Case
 
-#: The longest default cell round a pipe, in degrees.
-WIDEST_ANGLE = 7.5
+#: The longest default cell round a pipe, in degrees, and the longest layer of `3d-fast`.
+WIDEST_ANGLE, WIDEST_LAYER = 7.5, 12.0
+#: In `3d-fast` a layer at a start or a stop has this share of the usual length, and grows by this share of its
+#: distance from there.
+END_LAYER, END_GROWTH = 0.5, 0.25
 
 
 @dataclass(frozen=True)
@@ -61,11 +64,12 @@ def shortest_cell(case: Case, line: WeldLine, sizes: Sizes) -> float:
     """The length of a cell under the torch, in the unit of `along`."""
     if case.mesh.along is not None:
         return line.length / case.mesh.along
-    return min(sizes.along * line.per_mm, _longest_cell(line, sizes))
+    return min(sizes.along * line.per_mm, _longest_cell(case, line, sizes))
 
 
-def _longest_cell(line: WeldLine, sizes: Sizes) -> float:
-    return (WIDEST_ANGLE if line.ring else line.length / 8) / sizes.refine
+def _longest_cell(case: Case, line: WeldLine, sizes: Sizes) -> float:
+    angle = WIDEST_LAYER if case.joint.model == "3d-fast" else WIDEST_ANGLE
+    return (angle if line.ring else line.length / 8) / sizes.refine
 
 
 def marked_planes(case: Case, line: WeldLine, stations: Floats) -> list[int]:
@@ -81,7 +85,7 @@ def node_planes(case: Case, line: WeldLine, runs: Sequence[Run], sizes: Sizes) -
         if ring and case.mesh.along < 6:
             raise InputError("mesh.along: a ring needs at least 6 cells, and 48 or more to be round.")
         return np.linspace(0.0, whole, case.mesh.along + 1)
-    fine, longest = shortest_cell(case, line, sizes), _longest_cell(line, sizes)
+    fine, longest = shortest_cell(case, line, sizes), _longest_cell(case, line, sizes)
     spans = [run.span for run in runs] or [(0.0, whole)]
     ends = [end for run in runs if run.lays for end in run.span]
     marks = region_limits(case, "along")
@@ -98,7 +102,11 @@ def node_planes(case: Case, line: WeldLine, runs: Sequence[Run], sizes: Sizes) -
 
     def size(at: Floats) -> Floats:
         beyond = np.maximum(distance_from(at, spans) - 3 * fine * sizes.refine, 0.0)
-        return np.minimum(fine + 0.25 * beyond / sizes.refine, min(4 * fine, longest))
+        wanted = np.minimum(fine + 0.25 * beyond / sizes.refine, min(4 * fine, longest))
+        if case.joint.model != "3d-fast":
+            return wanted
+        from_end = distance_from(at, [(end, end) for span in spans for end in span])
+        return np.minimum(wanted, END_LAYER * fine + END_GROWTH * from_end / sizes.refine)
 
     breaks = with_breaks([first, first + whole], ends, 0.05 * fine)
     return graded(with_breaks(breaks, marks, 0.1 * fine), size)

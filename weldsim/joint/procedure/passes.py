@@ -12,6 +12,7 @@ from weldsim.errors import InputError
 from weldsim.joint.kinds.kind import JointKind
 from weldsim.joint.layout import Layout, Notes, TorchRun
 from weldsim.joint.model import Body
+from weldsim.joint.procedure.blocks import HEATING_STEPS, dwell, plan_blocks
 from weldsim.joint.procedure.default_source import STIRRING, default_source
 from weldsim.joint.procedure.steps import Wait, WeldPass
 from weldsim.mesh.bricks import CORNERS
@@ -55,6 +56,7 @@ def plan_passes(
     passes: list[WeldPass] = []
     steps: list[Wait | WeldPass] = []
     told: set[tuple[int, str]] = set()
+    steps_so_far = 0.0
 
     def warn(run: TorchRun, code: str, text: str) -> None:
         # Forty runs of one block need say a thing only once.
@@ -105,7 +107,7 @@ def plan_passes(
                     "torch-off-edge",
                     "the torch runs partly off the edge. Its whole power still goes into the metal.",
                 )
-            if coarse := _too_coarse(run, size, body.section is not None):
+            if coarse := _too_coarse(run, size, body.section is not None or body.layered):
                 warn(
                     run,
                     "coarse-mesh",
@@ -121,7 +123,12 @@ def plan_passes(
             # In 3D, more than two steps to a cell would gain nothing.
             front = source.size.front
             travel = front / 3 if body.section else np.clip(front / case.mesh.refine, travel / 2, travel)
+        travel = dwell(source) / HEATING_STEPS if body.layered else travel
         step = case.time.step or travel / spec.speed / case.time.refine
+        if body.section is None:
+            steps_so_far += run.path.length / spec.speed / step
+            fix = "Check the speeds, or raise time.step."
+            limits.require_within(steps_so_far, limits.STEPS, "arc-on steps", fix)
         interpass = _interpass(case, run)
         passes.append(
             WeldPass(
@@ -137,6 +144,7 @@ def plan_passes(
                 crosses_at,
                 spec.stirring or stirring,
                 spec,
+                plan_blocks(body, run.path, source, step * spec.speed) if body.layered else None,
             )
         )
         steps += [Wait(run.wait, interpass if steps else None), passes[-1]]
@@ -154,10 +162,7 @@ def _check_whole(layout: Layout, cells: _Cells, born: Mask, passes: list[WeldPas
             f"No pass reaches {missed.sum()} cells of {_bead_name(layout, bead)}, the first at [{where}]. "
             "Lengthen its pass, or add one."
         )
-    if body.section is None:
-        steps = sum(weld.duration / weld.step for weld in passes)
-        limits.require_within(steps, limits.STEPS, "arc-on steps", "Check the speeds, or raise time.step.")
-    elif passes and all(weld.crosses_at is None for weld in passes):
+    if body.section is not None and passes and all(weld.crosses_at is None for weld in passes):
         raise InputError(
             f"No pass crosses the section at {body.section.at:g}. Move it with joint.section_at."
         )

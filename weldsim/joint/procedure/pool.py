@@ -104,17 +104,18 @@ def weave_on_faces(
 ) -> Weave:
     """The source for a run that lays the cells ``laid``, which are among those ``born``."""
     body, materials, path, speed = layout.body, layout.materials, run.path, run.spec.speed
-    centres = body.points[body.cells[laid]].mean(axis=1)
+    corners, flat = body.heated_corners(), body.section is not None or body.layered
+    centres = corners[laid].mean(axis=1)
     station = float(np.quantile(path.distance_of(centres), 0.5, method="lower"))
     capacity, conductivity, _ = melting_means(materials[0], start)
     diffusivity = conductivity / capacity
     # In 3D, heat that is conducted along the weld keeps the pool for longer than the source does.
     passing, lingering = (
         0.65 * (envelope.front + envelope.rear) / speed,
-        0 if body.section else diffusivity / speed**2,
+        0 if flat else diffusivity / speed**2,
     )
     time = passing + lingering
-    local = np.stack(path.local(body.points, station), axis=1)[body.cells]
+    local = np.stack(path.local(corners.reshape(-1, 3), station), axis=1).reshape(-1, 8, 3)
     low, high = local.min(axis=1), local.max(axis=1)
     reach = max(envelope.half_width, envelope.depth) + penetration + 4 * np.sqrt(diffusivity * time)
     near = ((low[:, 1:] < reach) & (high[:, 1:] > -reach)).all(axis=1)
@@ -138,7 +139,7 @@ def weave_on_faces(
 
     # The need grows about as the root of the time.
     plenty = max(available, 0) / needs_of(1, time).sum()
-    length = np.clip((plenty / (_PLENTY_SECTION if body.section else _PLENTY_3D)) ** 2, *_LENGTHS)
+    length = np.clip((plenty / (_PLENTY_SECTION if flat else _PLENTY_3D)) ** 2, *_LENGTHS)
     front = float(f"{length * envelope.front:.3g}")
     envelope, time = replace(envelope, front=front, rear=2 * front), length * passing + lingering
     # A pool that the arc cannot afford is narrowed first.

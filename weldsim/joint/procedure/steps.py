@@ -13,6 +13,16 @@ from weldsim.system.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
+class Blocks:
+    """The arc-on steps of a run in a layered body. ``blocks`` plans them."""
+
+    stations: Floats  #: the torch's distance along its path at their bounds
+    layers: Ints  #: the layer that the torch is over in each
+    shares: Floats  #: of the run's heat, in each; zero in the pause that follows a layer's heating
+    heated: Ints  #: the stations at which a layer has had all its heat
+
+
+@dataclass(frozen=True)
 class WeldPass:
     """One run of the torch from the start of ``path`` to its end."""
 
@@ -28,6 +38,7 @@ class WeldPass:
     crosses_at: float | None = None  #: sections: the distance along ``path`` of the plane, if it is crossed
     stirring: float = 1.0  #: the melt's conductivity over the solid's, from this pass to the next
     spec: Pass | None = None  #: its table in the case
+    blocks: Blocks | None = None
 
     @property
     def duration(self) -> float:

@@ -81,9 +81,9 @@ class StressSolver:
         shape = cell_shapes(subdomain.points, subdomain.cells, body.section is not None, poisson, shells)
         self.cells = Cells(joint.materials, part, shape, start, self.threads)
         self.unknowns = Unknowns(joint, subdomain)
-        self.equilibrium = Equilibrium(
-            self.cells, self.unknowns, choose_solver(settings.linear, self.unknowns, self.threads)
-        )
+        self.quick = settings.shortcuts and body.section is None  #: whether it takes the shortcuts
+        linear = choose_solver(settings.linear, self.unknowns, self.threads, self.quick)
+        self.equilibrium = Equilibrium(self.cells, self.unknowns, linear)
         self.values = np.zeros(self.unknowns.count)
         self._movement = self.values.copy()  #: of the clamps that are being tightened
         self._anchor = self.values.copy()  #: the values at which a foundation is slack
@@ -133,6 +133,10 @@ class StressSolver:
             self.joint.body, self.unknowns.axes, fixtures, present, on_foundation, antisymmetric
         )
         self.equilibrium.hold(self.supports.fixed[self.unknowns.ids])
+        clamped = np.zeros(len(self.joint.body.points), bool)
+        for clamp in (one for one in fixtures if isinstance(one, Restraint)):
+            clamped[clamp.nodes] = True  # Their reactions are wanted at every step.
+        self.equilibrium.watched = clamped[self.subdomain.node_ids][self.subdomain.cells].any(axis=1)
         if cells.fixtures or not all(isinstance(one, Restraint) for one in fixtures):
             self.equilibrium.tangent.forget()
         cells.fixtures = None
@@ -197,12 +201,16 @@ class StressSolver:
 
     def sleep(self, idle: Mask) -> None:
         """Let cells sleep until ``wake``. Meanwhile the solver may only advance, and add metal elsewhere."""
-        if self.can_sleep:
-            clamped = np.zeros(len(self.joint.body.points), bool)
-            for clamp in (one for one in self.fixtures if isinstance(one, Restraint)):
-                clamped[clamp.nodes] = True  # Their reactions are wanted at every step.
-            idle = idle & ~clamped[self.subdomain.node_ids][self.subdomain.cells].any(axis=1)
-            self.equilibrium.fall_asleep(idle, self.values)
+        self.catch_up()
+        self.equilibrium.fall_asleep(idle, self.values)
+
+    def catch_up(self) -> None:
+        """Bring the trial of every cell to the committed state, which a quick step leaves some behind."""
+        if self.quick:
+            softness = self.cells.trial.softness.copy()
+            self.cells.heat(self.cells.temperature, 0.0)
+            self.equilibrium.forces(self.values)
+            self.cells.trial.softness[:] = softness
 
     def wake(self) -> None:
         """The next step brings the cells that slept up to date."""
@@ -299,7 +307,6 @@ class StressSolver:
             return
         if (
             self.cells.large
-            and not woken
             and self._gauge.read(step.motion)
             > max(self.joint.body.thickness, SNAP * (self._gauge.read(earlier) or np.inf))
         ):

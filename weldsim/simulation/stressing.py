@@ -84,7 +84,6 @@ class StressStage:
                 self.solver.apply(step)
             self.solver.grip(self.cold_metal.grip_after(0))
             self.log.record()
-        self.quick = self.settings.shortcuts and joint.body.section is None
         self._steps_taken = self.solver.steps  #: by the solver, when ``step`` was solved
         self.solver.before_cut = self._save_in_trouble
         if folder and subdomain.comm.rank == 0:
@@ -166,7 +165,7 @@ class StressStage:
             if self.folder and subdomain.comm.bcast(timer.due):
                 with timer.saving():
                     self._save(self.folder)
-            if self.quick and solver.can_sleep and step >= wake_at:
+            if solver.quick and solver.can_sleep and step >= wake_at:
                 wake_at = self._sleep()
         return self._finish(progress)
 
@@ -200,7 +199,7 @@ class StressStage:
             solver.advance(moment, earlier + share * (temperature - earlier))
             self.log.record()
             self._take(instant)
-        solver.advance(float(history.times[step]), temperature, self.quick)
+        solver.advance(float(history.times[step]), temperature, solver.quick)
         self.log.record()
         if self.cold_metal.changes_at(step):
             solver.grip(self.cold_metal.grip_after(step))
@@ -289,6 +288,7 @@ class StressStage:
     def _add_frame(self, now: float) -> None:
         if self.folder is None:
             return
+        self.solver.catch_up()
         deformation = deformation_of(self.solver, with_bending=False)
 
         def write() -> None:

@@ -7,9 +7,11 @@ the motion of its rim through its stored stiffness alone. When it wakes, its ins
 from typing import NamedTuple
 
 import numpy as np
+from numba import njit
 
 from weldsim.mechanics.cells import Cells
 from weldsim.mechanics.iteration.tangent import Care, StoredTangent
+from weldsim.mechanics.linear.patch import touching
 from weldsim.mechanics.linear.protocols import LinearSolver
 from weldsim.mechanics.unknowns import Unknowns
 from weldsim.system.arrays import Floats, Ints, Mask
@@ -40,17 +42,21 @@ class Balance:
         #: The body's length over its width.
         self.aspect = max(np.ptp(unknowns.body.points, axis=0).max() / unknowns.body.width, 1.0)
         self.sleep: Sleep | None = None
+        #: The cells whose forces are wanted at every step, such as those under a clamp.
+        self.watched: Mask = np.zeros(len(cells.all), bool)
 
     def hold(self, fixed: Mask) -> None:
         """Keep these unknowns as they are from now on."""
         self.free = ~fixed
         self.solver.hold(fixed)
 
-    def cells_at(self, marked: Mask) -> Mask:
-        """The waking cells that have any of these unknowns."""
-        found, awake = np.zeros(len(self.cells.all), bool), self.cells.awake
-        found[awake] = marked[self.unknowns.of_cells[awake]].any(axis=1)
-        return found
+    def cells_at(self, marked: Mask, among: Ints | None = None) -> Mask:
+        """The waking cells, or those ``among`` some, that have any of these unknowns."""
+        return touching(self.unknowns.of_cells, self.cells.awake if among is None else among, marked)
+
+    def on_metal(self) -> Mask:
+        """The unknowns that any live cell has."""
+        return _of_live(self.unknowns.of_cells, self.cells.presence, self.unknowns.count)
 
     def forces(self, values: Floats, cells: Ints | None = None) -> Floats:
         """The partial forces of some cells, or of the whole body, on the free unknowns at these values."""
@@ -67,7 +73,7 @@ class Balance:
     def linear_answer(self, load: Floats) -> Floats:
         """The motion that a partial load causes, by the stored tangent."""
         focus = self.solver.focus(np.ones(len(self.cells.all), bool), load)
-        return focus.spread(focus.solve(focus.load)).copy()
+        return focus.spread(focus.solve(focus.load))
 
     def following(self, values: Floats, shift: Floats) -> Floats:
         """About how the whole body moves from ``values`` when its fixed unknowns are shifted."""
@@ -94,7 +100,7 @@ class Balance:
         cells = self.cells
         if not self.tangent.refresh(np.zeros(len(idle), bool)):
             return
-        asleep = self.solver.sleep(idle)
+        asleep = self.solver.sleep(idle & ~self.watched)
         if self.subdomain.total(int(asleep.any())):
             cells.awake = np.flatnonzero(~asleep)
             forces = self.unknowns.forces(cells.forces(np.flatnonzero(asleep)))
@@ -107,3 +113,12 @@ class Balance:
             motion[:] = self.solver.extended(motion)
             self.solver.sleep(np.zeros(len(self.cells.all), bool))
             self.cells.awake, self.sleep = self.cells.all, None
+
+
+@njit(cache=True, nogil=True)
+def _of_live(unknowns: Ints, presence: Floats, count: int) -> Mask:
+    found = np.zeros(count, np.bool_)
+    for cell in np.flatnonzero(presence == 1):
+        for unknown in unknowns[cell]:
+            found[unknown] = True
+    return found

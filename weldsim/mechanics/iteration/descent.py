@@ -5,7 +5,7 @@ import numpy as np
 from weldsim.mechanics.iteration.balance import Balance
 from weldsim.mechanics.iteration.tangent import Care
 from weldsim.mechanics.linear.protocols import Focus
-from weldsim.system.arrays import Floats
+from weldsim.system.arrays import Floats, Ints
 
 LINE_SEARCHES = 6
 #: A descent that must also bring the body to rest makes up to this many iterations.
@@ -20,22 +20,35 @@ class Descent:
 
     def __init__(self, balance: Balance, focus: Focus, values: Floats, care: Care) -> None:
         self.balance, self.focus, self.care = balance, focus, care
-        self._values, self._start = values.copy(), values[focus.unknowns]
-        self._load, self._force = focus.load, balance.trial_forces(values, focus.cells)[focus.unknowns]
+        self.values, self._start = values.copy(), values[focus.unknowns]
+        self.load, self._force = focus.load, balance.trial_forces(values, focus.cells)[focus.unknowns]
+        self._area = balance.area[focus.unknowns]
         self._memory: list[tuple[Floats, Floats, float]] = []
         self.motion = np.zeros(len(focus.unknowns))
         self.moving = False  #: whether the last iteration moved any unknown by more than its play
 
     def _forces(self, motion: Floats) -> Floats:
-        self._values[self.focus.unknowns] = self._start + motion
-        return self.balance.forces(self._values, self.focus.cells)[self.focus.unknowns]
+        self.values[self.focus.unknowns] = self._start + motion
+        return self.balance.forces(self.values, self.focus.cells)[self.focus.unknowns]
+
+    def _take(self, motion: Floats, behind: Ints) -> None:
+        """Move by this much more. Only the cells ``behind`` have yet to respond to it."""
+        balance, focus = self.balance, self.focus
+        self.motion = self.motion + motion
+        self.values[focus.unknowns] = self._start + self.motion
+        balance.cells.respond(behind, balance.unknowns.displacements(self.values))
+        force = balance.trial_forces(self.values, focus.cells)[focus.unknowns]
+        self.load = self.load - (force - self._force + focus.resistance(motion))
+        self._force = force
+
+    def follow(self, inner: "Descent") -> None:
+        """Take up the motion that a descent on a narrower focus has found."""
+        behind = np.setdiff1d(self.focus.cells, inner.focus.cells, assume_unique=True)
+        self._take(inner.focus.spread(inner.motion), behind)
 
     def join(self) -> None:
         """Take one whole step, from forces that were linearised about a guess."""
-        self.motion = self.focus.solve(self._load)
-        force = self._forces(self.motion)
-        self._load = self._load - (force - self._force + self.focus.resistance(self.motion))
-        self._force = force
+        self._take(self.focus.solve(self.load), self.focus.cells)
         self.balance.iterations += 1
 
     def run(self, aim: float, renew: bool, play: Floats | None) -> bool:
@@ -55,35 +68,36 @@ class Descent:
                     break
                 self._memory.clear()
             direction = self._direction()
-            if not (slope := balance.subdomain.total(direction @ self._load)) > 0:
+            if not (slope := balance.subdomain.total(direction @ self.load)) > 0:
                 break
             length = self._search(direction, slope)
             balance.iterations += 1
             if play is not None:
                 self.moving = balance.subdomain.largest(max(length, 1) * np.abs(direction) / play[rows]) > 1
-            if not self.moving and self._imbalance() <= aim:
+            if not self.moving and balance.subdomain.largest(self.imbalance()) <= aim:
                 return True
             if tangent.contact_has_changed():
                 break
         return False
 
-    def _imbalance(self) -> float:
-        unknowns, rows, load = self.balance.unknowns, self.focus.unknowns, self._load
+    def imbalance(self) -> Floats:
+        """In MPa, at each of the focus's unknowns."""
+        unknowns, rows, load = self.balance.unknowns, self.focus.unknowns, self.load
         if unknowns.interface_count:
             partial = np.zeros(unknowns.count)
             partial[rows] = load
             load = unknowns.summed(partial)[rows]
-        return self.balance.subdomain.largest(np.abs(load) / self.balance.area[rows])
+        return np.abs(load) / self._area
 
     def _search(self, direction: Floats, slope: float) -> float:
         """Move along a direction to where the energy's slope has mostly gone. Returns how far that was."""
         resistance, total = self.focus.resistance(direction), self.balance.subdomain.total
         low, high = (0.0, slope), (np.inf, 0.0)
-        length = min(self.balance.room(self._values, direction, self.focus.unknowns), 1.0)
+        length = min(self.balance.room(self.values, direction, self.focus.unknowns), 1.0)
         for search in range(LINE_SEARCHES):
             force = self._forces(self.motion + length * direction)
             change = force - self._force + length * resistance
-            left = total(direction @ (self._load - change))
+            left = total(direction @ (self.load - change))
             if abs(left) <= 0.6 * slope or search == LINE_SEARCHES - 1:
                 break
             low, high = ((length, left), high) if left > 0 else (low, (length, left))
@@ -92,14 +106,14 @@ class Descent:
             else:
                 length = low[0] + (high[0] - low[0]) * np.clip(low[1] / (low[1] - high[1]), 0.1, 0.9)
         self.motion += length * direction
-        self._force, self._load = force, self._load - change
+        self._force, self.load = force, self.load - change
         if left < slope:
             self._memory.append((length * direction, change, length * (slope - left)))
         return length
 
     def _direction(self) -> Floats:
         """The stored tangent's answer to the load, corrected by the earlier steps and what they did."""
-        total, load, shares = self.balance.subdomain.total, self._load, []
+        total, load, shares = self.balance.subdomain.total, self.load, []
         for step, change, curvature in reversed(self._memory):
             shares.append(total(step @ load) / curvature)
             load = load - shares[-1] * change

@@ -6,11 +6,14 @@
 3. Descend there, on a tangent that is renewed where it has gone stale.
 4. Bring the rest of the body along, and go back to 1.
 
-Only step 1 can accept a state, so the focus changes the cost and not the answer.
+Only step 1 can accept a state, so the focus changes the cost and not the answer. A quick solve differs: it
+evaluates the elastic cells once, and then makes its rounds among the others alone.
 
 Forces far below the tolerance still bend a sheet that is near to buckling, or that lies under its own
 weight. Such a body is accepted only once the iteration has also stopped moving it.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +21,7 @@ from weldsim.mechanics.iteration.balance import Balance
 from weldsim.mechanics.iteration.descent import Descent, Leaps
 from weldsim.mechanics.iteration.guess import Guess
 from weldsim.mechanics.iteration.tangent import BIRTH_JUMP, MODULUS_JUMP, Care
-from weldsim.system.arrays import Floats
+from weldsim.system.arrays import Floats, Mask
 
 MOST_ROUNDS = 30
 #: The focus takes in whatever is out of balance by this share of the worst.
@@ -39,6 +42,18 @@ DIVERGED = 3e4
 #: A quick solve accepts this many tolerances, and renews the tangent sparingly for so many rounds. If a part
 #: of the body sleeps, it gives up after that many.
 QUICK_TOLERANCES, QUICK_ROUNDS, SLEEPING_ROUNDS = 4, 4, 8
+import os
+QUICK_PLAY = float(os.environ.get('PLAY', 10))
+
+
+class Begun(NamedTuple):
+    """How far a quick solve got without checking the whole body."""
+
+    done: bool = False
+    first: float = 0.0  #: MPa, the worst imbalance of its first guess
+    moving: bool = False
+    descended: bool = False  #: whether its last descent reached its aim
+    pushes: Floats | None = None  #: of the fixtures, at its first guess
 
 
 class Equilibrium(Balance):
@@ -54,18 +69,77 @@ class Equilibrium(Balance):
     ) -> bool:
         """Move ``values`` into balance with the partial forces ``applied``. Leaves their trial state.
 
-        A ``quick`` solve leaves more out of balance, for the next step to take up. Every rank has a
-        ``guess``, or none has.
+        A ``quick`` solve leaves more out of balance, for the next step to take up, and the trial of elastic
+        cells may lag behind its last motion. Every rank has a ``guess``, or none has.
         """
-        cells, tangent, sleeping = self.cells, self.tangent, self.sleep is not None
-        accepted = tolerance * (QUICK_TOLERANCES if quick else 1)
         # The end of a long strip swings far for a curvature that is of no account to the weld.
-        play = self._play(tolerance * (self.aspect**2 if quick and not cells.fixtures else 1))
-        moving, descended, leaps, pushes, first = False, False, Leaps(self), None, 0.0
-        for attempt in range(SLEEPING_ROUNDS if sleeping else MOST_ROUNDS * (1 + (play is not None))):
-            load = applied - self.forces(values)
-            self.imbalance = np.abs(self.unknowns.summed(load)) / self.area
-            worst, shifting = self.subdomain.largest(self.imbalance), False
+        play = self._play(tolerance * (self.aspect**2 if quick and not self.cells.fixtures else 1))
+        if not quick:
+            return self._solve_whole(values, applied, tolerance, play, None)
+        begun = self._solve_yielding(values, applied, tolerance, guess, play)
+        return begun is not None and (begun.done or self._solve_whole(values, applied, tolerance, play, begun))
+
+    def _weigh(self, values: Floats, applied: Floats | float) -> tuple[Floats, float]:
+        """Evaluate every waking cell. Returns the load that is left, and the worst imbalance."""
+        load = applied - self.forces(values)
+        self.imbalance = np.abs(self.unknowns.summed(load)) / self.area
+        return load, self.subdomain.largest(self.imbalance)
+
+    def _refresh(self, active: Mask, care: Care, poor: bool, kept: bool = False) -> bool:
+        # A poor first guess yields in the wrong places, so its tangent is worse than the last step's.
+        stale = np.zeros_like(active) if poor or kept else active & self.tangent.changed(care)
+        return self.tangent.refresh(stale, care, BIRTH_JUMP if poor else MODULUS_JUMP, stressed=not poor)
+
+    def _solve_yielding(
+        self, values: Floats, applied: Floats | float, tolerance: float, guess: Guess | None, play: Floats | None
+    ) -> Begun | None:
+        """Balance the cells that yield or are far out, while the others answer linearly. None if that fails."""
+        cells, accepted = self.cells, QUICK_TOLERANCES * tolerance
+        yielding = cells.trial.softness > 0
+        load, first = self._weigh(values, applied)
+        if not np.isfinite(first):
+            return None
+        # A contact can close anywhere, so no part of a body on supports answers linearly.
+        on_fixtures = cells.fixtures is not None
+        pushes = cells.fixtures.push.copy() if cells.fixtures else None
+        trusted = not (on_fixtures or self.tangent.may_have_turned(self.cells_at(self.imbalance > accepted)))
+        active = self.cells_at(self.imbalance > max(tolerance, FOCUS * first)) | on_fixtures
+        if guess is not None:
+            cells.respond_about(guess.cells, self.unknowns.displacements(values), guess.corners)
+            load, active[guess.cells] = applied - self.trial_forces(values), True
+        poor, descended = guess is None and first > POOR_GUESS * tolerance, False
+        if not self._refresh(active, Care.SPARING, poor):
+            return None
+        watched = active | yielding | (cells.trial.softness > 0) | self.watched
+        outer = Descent(self, self.solver.focus(watched, load), values, Care.SPARING)
+        for attempt in range(1 if on_fixtures else QUICK_ROUNDS):
+            if attempt and not self._refresh(active, Care.SPARING, False, descended):
+                return None
+            inner = Descent(self, outer.focus.narrow(active, outer.load), outer.values, Care.SPARING)
+            if guess is not None and not attempt:
+                inner.join()
+            descended = inner.run(accepted / 2, poor and not attempt, play if on_fixtures else None)
+            outer.follow(inner)
+            imbalance, marked = outer.imbalance(), np.zeros(len(values), bool)
+            if not (worst := self.subdomain.largest(imbalance)) < first + DIVERGED:
+                return None
+            if worst <= accepted:
+                break
+            marked[outer.focus.unknowns] = imbalance > max(tolerance, FOCUS * worst)
+            active = self.cells_at(marked, outer.focus.cells)
+        values += (motion := outer.focus.spread(outer.motion))
+        moving = inner.moving if on_fixtures else play is not None and self._moves(motion, QUICK_PLAY * play)
+        return Begun(trusted and worst <= accepted and not moving, first, moving, descended, pushes)
+
+    def _solve_whole(
+        self, values: Floats, applied: Floats | float, tolerance: float, play: Floats | None, begun: Begun | None
+    ) -> bool:
+        """Make rounds that each check the whole body, from the start or after a quick beginning."""
+        cells, tangent, leaps, quick = self.cells, self.tangent, Leaps(self), begun is not None
+        accepted = tolerance * (QUICK_TOLERANCES if quick else 1)
+        _, first, moving, descended, pushes = begun or Begun()
+        for attempt in range(quick, SLEEPING_ROUNDS if self.sleep else MOST_ROUNDS * (1 + (play is not None))):
+            (load, worst), shifting = self._weigh(values, applied), False
             if cells.fixtures:
                 pushes, before = cells.fixtures.push.copy(), pushes
                 shifting = self._is_shifting(load, pushes, pushes if before is None else before, tolerance)
@@ -76,7 +150,7 @@ class Equilibrium(Balance):
             first = first if attempt else worst
             if not worst < first + DIVERGED:
                 return False
-            restless = moving and not sleeping and attempt >= RESTLESS_ROUNDS
+            restless = moving and attempt >= RESTLESS_ROUNDS
             if restless and cells.large and attempt > RESTLESS_ROUNDS and attempt % 2 == 0:
                 values += leaps.leap(values, load)
                 continue
@@ -89,24 +163,13 @@ class Equilibrium(Balance):
             active = self.cells_at(self.imbalance > max(tolerance, FOCUS * worst))
             if attempt and tangent.has_turned(active):
                 tangent.renew(tangent.geometric)
-            # A contact can close anywhere, so no part of a body on supports answers linearly.
-            whole = restless or attempt >= FOCUSED_ROUNDS or cells.fixtures is not None
-            if attempt == 0 and guess is not None:
-                cells.respond_about(guess.cells, self.unknowns.displacements(values), guess.corners)
-                load = applied - self.trial_forces(values)
-                active[guess.cells] = True
-            active |= whole
+            active |= (whole := restless or attempt >= FOCUSED_ROUNDS or cells.fixtures is not None)
             care = Care.SPARING if quick and attempt < QUICK_ROUNDS else Care.USUAL
             care = Care.EXACT if attempt >= FOCUSED_ROUNDS // 2 else care
-            # A poor first guess yields in the wrong places, so its tangent is worse than the last step's.
-            poor = attempt == 0 and guess is None and worst > POOR_GUESS * tolerance
-            kept = poor or (descended and care is Care.SPARING)
-            stale = np.zeros_like(active) if kept else active & tangent.changed(care)
-            if not tangent.refresh(stale, care, BIRTH_JUMP if poor else MODULUS_JUMP, stressed=not poor):
+            poor = attempt == 0 and worst > POOR_GUESS * tolerance
+            if not self._refresh(active, care, poor, descended and care is Care.SPARING):
                 return False
             descent = Descent(self, self.solver.focus(active, load), values, care)
-            if attempt == 0 and guess is not None:
-                descent.join()
             descended = descent.run(accepted / 2 if quick else 0.7 * tolerance, poor, play if whole else None)
             values += (motion := descent.focus.spread(descent.motion))
             moving = descent.moving if whole else play is not None and self._moves(motion, play)
@@ -116,10 +179,7 @@ class Equilibrium(Balance):
         """How far each unknown may still move, if that matters. Those of absent cells alone may wander."""
         if not (self.cells.large or self.cells.fixtures):
             return None
-        play, awake = np.full(self.unknowns.count, np.inf), self.cells.awake
-        live = awake[self.cells.presence[awake] == 1]
-        play[self.unknowns.of_cells[live]] = AT_REST * tolerance * self.unknowns.body.thickness
-        return play
+        return np.where(self.on_metal(), AT_REST * tolerance * self.unknowns.body.thickness, np.inf)
 
     def _moves(self, motion: Floats, play: Floats) -> bool:
         return self.subdomain.largest(np.abs(motion) / play) > 1

@@ -64,25 +64,28 @@ class StoredTangent:
             self.cells.fixtures and self.unknowns.subdomain.total(int(np.any(self._in_new_contact())))
         )
 
-    def _mean(self, values: Floats, cells: Ints | slice = slice(None)) -> Floats:
-        """Over the live metal of some cells, or of the whole body."""
-        weights = self.cells.shape.volume[cells] * (self.cells.presence[cells] == 1)
+    def _mean(self, values: Floats) -> Floats:
+        """Over the live metal."""
+        weights = self.cells.shape.volume * (self.cells.presence == 1)
         total = self.unknowns.subdomain.total
         return total(weights @ values) / total(weights.sum())
 
-    def _turn(self, cells: Ints | slice = slice(None)) -> float:
+    def _turn(self) -> float:
         """Since all cells were renewed, in units of thickness / width."""
-        change = self.cells.trial.turned.rotation[cells] - self._rotation[cells]
-        return float(np.sqrt(self._mean(np.einsum("cij,cij->c", change, change) / 2, cells)) / self._slender)
+        change = self.cells.trial.turned.rotation - self._rotation
+        return float(np.sqrt(self._mean(np.einsum("cij,cij->c", change, change) / 2)) / self._slender)
+
+    def may_have_turned(self, unbalanced: Mask) -> bool:
+        """Whether so many cells may be out of balance because they have turned since they were renewed."""
+        if not self.cells.large:
+            return False
+        some, every = self.unknowns.subdomain.total(np.array([unbalanced.sum(), len(unbalanced)]))
+        return bool(some > WIDESPREAD * every and self._turn() > SLIGHT_TURN)
 
     def has_turned(self, unbalanced: Mask) -> bool:
         """Whether to renew all cells for their turning, after a solve that left these out of balance."""
-        if not self.cells.large:
-            return False
-        some, awake = self.unknowns.subdomain.total(np.array([unbalanced.sum(), len(self.cells.awake)]))
-        turn, share = self._turn(self.cells.awake), some / awake
-        self._strikes += bool(turn > SLIGHT_TURN and share > WIDESPREAD)
-        return turn > STALE_TURN or self._strikes >= STRIKES
+        self._strikes += self.may_have_turned(unbalanced)
+        return self.cells.large and (self._strikes >= STRIKES or self._turn() > STALE_TURN)
 
     def has_drifted(self) -> bool:
         """Whether the body has turned, or its stress has changed, too much since all cells were renewed."""
@@ -111,10 +114,9 @@ class StoredTangent:
         return self.cells.large and self.geometric > 0 and self.renew(0.0)
 
     def renew(self, geometric: float) -> bool:
-        """Renew every waking cell, with this share of the geometric stiffness. False if not definite."""
+        """Renew every cell, with this share of the geometric stiffness. False if not definite."""
         self.geometric, self._strikes = geometric, 0
-        trial, awake = self.cells.trial, self.cells.awake
-        self._rotation[awake], self._stress[awake] = trial.turned.rotation[awake], trial.stress[awake]
+        self._rotation[:], self._stress[:] = self.cells.trial.turned.rotation, self.cells.trial.stress
         return self._factor(np.ones(len(self.cells.all), bool), geometric, False)
 
     def _factor(self, stale: Mask, geometric: float, roughly: bool) -> bool:

@@ -15,19 +15,28 @@ from weldsim.system.memory import machine_memory, on_disk
 SUBSTRUCTURE_INTERFACE, MUMPS_UNKNOWNS = 4000, 1_500_000
 #: Factors that need more than this share of the machine's memory are kept on disk. A step reads few of them.
 IN_MEMORY = 0.5
+#: Single precision would lose a soft way to deform: the hinge of a tacked plate, or the bending of a pipe
+#: that is more than this many walls long.
+SINGLE_SLENDERNESS = 80
 
 
-def choose_solver(choice: str, unknowns: Unknowns, threads: int) -> LinearSolver:
-    """The solver that `solver.linear` names, or with "auto" the quickest that fits. Collective."""
+def choose_solver(choice: str, unknowns: Unknowns, threads: int, single: bool) -> LinearSolver:
+    """The solver that `solver.linear` names, or with "auto" the quickest that fits. Collective.
+
+    ``single`` allows factors in single precision.
+    """
     subdomain = unknowns.subdomain
     large = unknowns.total_count > MUMPS_UNKNOWNS
     fits = not large and unknowns.interface_count <= SUBSTRUCTURE_INTERFACE
     if choice == "substructure" or (choice == "auto" and fits):
         centres = cut_coordinates(unknowns.body)[subdomain.cell_ids]
         tree = dissect(subdomain.cells, centres, unknowns.of_cells, unknowns.shared)
-        fits = subdomain.total(tree.memory) <= IN_MEMORY * machine_memory()
+        body = unknowns.body
+        stocky = np.ptp(body.points, axis=0).max() < SINGLE_SLENDERNESS * body.thickness
+        real = np.float32 if single and stocky and body.frame.is_ring else np.float64
+        fits = subdomain.total(tree.memory(real)) <= IN_MEMORY * machine_memory()
         try:
-            solver = Substructures(tree, unknowns, threads, np.empty if fits else on_disk)
+            solver = Substructures(tree, unknowns, threads, np.empty if fits else on_disk, real)
         except OSError:
             solver = None
         if not subdomain.total(int(solver is None)) and solver:

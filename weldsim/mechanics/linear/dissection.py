@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weldsim.system.arrays import Floats, Ints
+from weldsim.system.arrays import Floats, Ints, Mask
 from weldsim.system.partition import bisect
 
 LEAF_CELLS = 40
@@ -43,9 +43,13 @@ class Tree(NamedTuple):
         return p**3 / 3 + p * b * (p + b) + 40 * (p + b) ** 2 + 1e5 * np.diff(self.cell_start) + 1
 
     @property
-    def memory(self) -> int:
-        """Bytes of the factors and the Schur complements."""
-        return int(4 * self.factor_start[-1] + 8 * self.schur_start[-1])
+    def widest(self) -> int:
+        """The size of the largest front."""
+        return int((np.diff(self.pivot_start) + np.diff(self.boundary_start)).max())
+
+    def memory(self, real: type[np.floating]) -> int:
+        """Bytes of the factors, and of Schur complements in this precision."""
+        return int(4 * self.factor_start[-1] + real().itemsize * self.schur_start[-1])
 
 
 def dissect(nodes: Ints, coordinates: Floats, unknowns: Ints, shared: Ints) -> Tree:
@@ -90,24 +94,27 @@ def dissect(nodes: Ints, coordinates: Floats, unknowns: Ints, shared: Ints) -> T
         parent,
         np.array(children),
         np.array(first),
-        _starts(p),
-        _starts(b),
+        starts(p),
+        starts(b),
         np.concatenate(boundaries).astype(np.uint32),
         np.concatenate(
             [np.searchsorted(above[up], v) for up, v in zip(parent, boundaries, strict=True)]
         ).astype(np.uint32),
-        _starts(np.array([len(cells) for cells in members])),
+        starts(np.array([len(cells) for cells in members])),
         np.concatenate(members),
         np.concatenate(
             [np.searchsorted(f, number[unknowns[m]]) for f, m in zip(fronts, members, strict=True)]
         ),
-        _starts(p * (p + 1) // 2 + p * b),
-        _starts(b * (b + 1) // 2),
+        starts(p * (p + 1) // 2 + p * b),
+        starts(b * (b + 1) // 2),
     )
 
 
-def share_branches(tree: Tree, work: Floats | Ints, threads: int) -> tuple[list[Ints], Ints]:
-    """Divide the substructures that have work into an independent list for each thread, and a trunk above."""
+def share_branches(tree: Tree, work: Floats | Ints, threads: int, trunk_cost: float = 1.0) -> tuple[list[Ints], Ints]:
+    """Divide the substructures that have work into an independent list for each thread, and a trunk above.
+
+    Work in the trunk takes ``trunk_cost`` times as long as on one thread.
+    """
     members = np.flatnonzero(work)
     if threads == 1 or not len(members):
         return [members], members[:0]
@@ -120,7 +127,7 @@ def share_branches(tree: Tree, work: Floats | Ints, threads: int) -> tuple[list[
         if tree.children[branches[0], 0] < 0 or trunk_work > soonest:
             break
         opened = branches.pop(0)
-        trunk_work += work[opened]
+        trunk_work += trunk_cost * work[opened]
         branches += tree.children[opened].tolist()
         branches.sort(key=lambda branch: -inside[branch])
         loads = [0.0] * threads
@@ -139,5 +146,6 @@ def share_branches(tree: Tree, work: Floats | Ints, threads: int) -> tuple[list[
     return [members[thread_of == thread] for thread in range(len(best))], members[thread_of < 0]
 
 
-def _starts(sizes: Ints) -> Ints:
+def starts(sizes: Ints | Mask) -> Ints:
+    """Where pieces of these sizes begin when they are laid end to end, and where the last ends."""
     return np.append(0, np.cumsum(sizes))

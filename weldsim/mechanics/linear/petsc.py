@@ -144,6 +144,8 @@ class PetscSolver:
         self.load = load
         return self
 
+    narrow = focus
+
     def solve(self, load: Floats) -> Floats:
         space = self._space
         self._b.array[:] = space.summed(load)[: self._owned]

@@ -25,6 +25,9 @@ class Focus(Protocol):
     def resistance(self, motion: Floats) -> Floats | float:
         """The force with which the other cells resist a motion."""
 
+    def narrow(self, active: Mask, load: Floats) -> "Focus":
+        """A focus on at least these cells, whose ``spread`` reaches the unknowns of this one."""
+
     def spread(self, motion: Floats) -> Floats:
         """The motion of all the unknowns, the others' having been brought into balance with this one."""
 

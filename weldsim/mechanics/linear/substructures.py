@@ -6,25 +6,28 @@ ancestors, and the rest of the body acts through complements that are already th
 library that we know of refactors part of a matrix. Ranks meet in one dense interface problem.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy import linalg
 
 from weldsim.mechanics.linear import fronts
-from weldsim.mechanics.linear.dissection import Tree, share_branches
+from weldsim.mechanics.linear.dissection import Tree
+from weldsim.mechanics.linear.factors import Allocator, Factors, Sweep
+from weldsim.mechanics.linear.patch import Patch, Patcher
 from weldsim.mechanics.linear.protocols import Tangent
 from weldsim.mechanics.unknowns import Unknowns
 from weldsim.system.arrays import Floats, Ints, Mask
-from weldsim.system.threads import share_out
 
-#: Cell matrices are made for about this many cells at a time.
-BATCH_CELLS = 400
-#: A thread is worth starting for this many entries of the factor.
-THREAD_ENTRIES = 500_000
+import os
 #: A substructure whose own unknowns are far from a change may wait until it has missed this many.
-MOST_DEBTS = 2
+MOST_DEBTS = int(os.environ.get("DEBTS", 2))
+#: Patches serve until they have cost this share of the work that they put off.
+PATCH_SHARE = float(os.environ.get("PATCH", 0.5))
+#: Operations for each cell of a patch: what the iterations cost more than with a tree that is up to date.
+PATCH_BURDEN = float(os.environ.get("BURDEN", 3e5))
+#: Single precision is given up once this many factorisations in a row have failed.
+MOST_FAILURES = 3
 
 
 class Substructures:
@@ -35,27 +38,28 @@ class Substructures:
     tells_indefinite = True
 
     def __init__(
-        self, tree: Tree, unknowns: Unknowns, threads: int, allocate: Callable[[int, Any], Any]
+        self, tree: Tree, unknowns: Unknowns, threads: int, allocate: Allocator, real: type[np.floating]
     ) -> None:
-        self.tree, self.unknowns, self.threads = tree, unknowns, threads
-        self.factors = allocate(tree.factor_start[-1], np.float32)
-        self.schurs = allocate(tree.schur_start[-1], np.float64)
-        widest = int((np.diff(tree.pivot_start) + np.diff(tree.boundary_start)).max())
-        self.scratch = [np.zeros(widest**2) for _ in range(threads)]
-        self.cell_counts, self.work = np.diff(tree.cell_start), tree.work
-        #: The last entry is for the unknowns that other ranks share.
-        self.pivot_counts = np.diff(np.append(tree.pivot_start, len(tree.order)))
+        self.tree, self.unknowns, self.threads, self._allocate = tree, unknowns, threads, allocate
+        self._take_precision(real)
         self.leaf_of_cell = np.empty(len(tree.cells), int)
-        self.leaf_of_cell[tree.cells] = np.repeat(np.arange(len(tree.parent)), self.cell_counts)
+        self.leaf_of_cell[tree.cells] = np.repeat(np.arange(len(tree.parent)), self.factors.cell_counts)
         self.fixed = np.zeros(unknowns.count, bool)  #: in the tree's numbering
-        self._owed = np.ones(len(tree.cells), bool)
         self._interface: Any = None
         #: The highest substructure that eliminates any unknown of each cell.
         eliminated_in = np.empty(unknowns.count, int)
-        eliminated_in[tree.order] = np.repeat(np.arange(len(self.pivot_counts)), self.pivot_counts)
+        eliminated_in[tree.order] = np.repeat(np.arange(len(tree.parent) + 1), self.factors.pivot_counts)
         self._reach = eliminated_in[unknowns.of_cells].max(axis=1)
         self._debts = np.zeros(len(tree.parent), int)
+        self.patch: Patch | None = None
+        self._patcher, self._spent, self._failures = Patcher(tree, unknowns.of_cells), 0.0, 0
+        self._patched = np.zeros(len(tree.cells), bool)  #: the cells that only the patch has up to date
         self.sleep(np.zeros(len(tree.cells), bool))
+
+    def _take_precision(self, real: type[np.floating]) -> None:
+        scratch = [np.zeros(self.tree.widest**2, real) for _ in range(self.threads)]
+        self.factors = Factors(self.tree, scratch, self._allocate)
+        self._owed = np.ones(len(self.tree.cells), bool)
 
     def hold(self, fixed: Mask) -> None:
         changed = np.zeros(len(fixed), bool)
@@ -69,41 +73,45 @@ class Substructures:
         marked[self.leaf_of_cell[cells]] = True
         return fronts.with_ancestors(marked, self.tree.parent)
 
-    def cells_of(self, chosen: Mask) -> Ints:
-        """The cells of the chosen leaves, in the tree's order."""
-        return self.tree.cells[np.repeat(chosen, self.cell_counts)]
-
     def refresh(self, stale: Mask, tangent: Tangent, roughly: bool = False) -> Ints | None:
-        self._owed |= stale & self.awake[self.leaf_of_cell]
-        reach = np.full(len(self._debts), -1)
-        np.maximum.at(reach, self.leaf_of_cell[self._owed], self._reach[self._owed])
-        chosen = fronts.to_factor(reach, self._debts, self.tree.parent, MOST_DEBTS if roughly else 1)
-
-        def factor(thread: int, members: Ints) -> bool:
-            batch_of = np.cumsum(self.cell_counts[members]) // BATCH_CELLS
-            for batch in np.split(members, np.flatnonzero(np.diff(batch_of)) + 1) if len(members) else ():
-                in_batch = np.zeros(len(chosen), bool)
-                in_batch[batch] = True
-                matrices = tangent(self.cells_of(in_batch))
-                storage = (self.factors, self.schurs, self.scratch[thread])
-                if not fronts.factor(batch, self.tree, matrices, self.fixed, *storage):
-                    return False
-            return True
-
-        branches, trunk = share_branches(self.tree, self.work * chosen, self.threads)
-        sound = all(share_out(factor, branches)) and factor(0, trunk)
+        if self._failures >= MOST_FAILURES and self.factors.schurs.itemsize == 4 and self.awake.all():
+            self._take_precision(np.float64)
+        self._patched |= (stale := stale & self._waking)
+        chosen, sound = np.zeros(len(self._debts), bool), True
+        if roughly and not self._owed.any() and (not stale.any() or self._patch_up(tangent)):
+            renewed = np.flatnonzero(self._patched & stale.any())
+        else:
+            self._owed |= self._patched
+            self.patch, self._patched[:], self._spent = None, False, 0.0
+            reach = np.full(len(self._debts), -1)
+            np.maximum.at(reach, self.leaf_of_cell[self._owed], self._reach[self._owed])
+            chosen = fronts.to_factor(reach, self._debts, self.tree.parent, MOST_DEBTS if roughly else 1)
+            sound, renewed = self.factors.factor(chosen, tangent, self.fixed), self.factors.cells_of(chosen)
         failures, changes = self.unknowns.subdomain.total(np.array([not sound, chosen.any()], int))
         if failures or (changes and not self._factor_interface()):
+            self._failures += 1
             return None
-        self._owed[:] = False
-        return self.cells_of(chosen)
+        self._owed[:], self._failures = False, 0
+        return renewed
+
+    def _patch_up(self, tangent: Tangent) -> bool:
+        """Factor the cells that are out of date as a patch, unless the tree is due to take them in."""
+        if (self._reach[self._patched] == len(self._debts)).any():  # Another rank shares their unknowns.
+            return False
+        cells = self._patcher.around(self._patched) & self._waking
+        patch = self._patcher.patch(cells, self.holding(cells), self.fixed, self.factors.fronts)
+        self._spent += patch.work + PATCH_BURDEN * cells.sum()
+        if self._spent > PATCH_SHARE * self.factors.work[self.holding(self._patched)].sum():
+            return False
+        self.patch = patch
+        return patch.factor(tangent)
 
     def _factor_interface(self) -> bool:
         unknowns = self.unknowns
         if not unknowns.interface_count:
             return True
         own = np.zeros((len(unknowns.shared),) * 2)
-        own[np.triu_indices(len(own))] = self.schurs[self.tree.schur_start[-2] :]
+        own[np.triu_indices(len(own))] = self.factors.schurs[self.tree.schur_start[-2] :]
         matrix = np.zeros((unknowns.interface_count,) * 2)
         matrix[np.ix_(unknowns.places, unknowns.places)] = own + np.triu(own, 1).T
         held = unknowns.places[self.fixed[unknowns.count - len(own) :]]
@@ -125,105 +133,84 @@ class Substructures:
         """The highest substructures that are not among the chosen, which include their own ancestors."""
         return np.flatnonzero(~chosen & np.append(chosen, True)[self.tree.parent])
 
-    def resistance(self, rim: Ints, motion: Floats) -> Floats:
-        """The forces with which some substructures resist a motion. Both are in the tree's numbering."""
-        forces = np.zeros(len(motion))
-        fronts.resist(rim, self.tree, self.schurs, motion, forces, self.scratch[0])
-        return forces
-
     def sleep(self, idle: Mask) -> Mask:
         #: The substructures that hold a cell which does not sleep.
         self.awake = self.holding(~idle)
+        self._waking = self.awake[self.leaf_of_cell]
         self.sleeping_unknowns = np.empty(len(self.fixed), bool)
-        self.sleeping_unknowns[self.tree.order] = np.repeat(np.append(~self.awake, False), self.pivot_counts)
-        return ~self.awake[self.leaf_of_cell]
+        asleep = np.repeat(np.append(~self.awake, False), self.factors.pivot_counts)
+        self.sleeping_unknowns[self.tree.order] = asleep
+        return ~self._waking
 
     def sleeping_forces(self, motion: Floats) -> Floats:
         forces = np.empty(len(motion))
-        forces[self.tree.order] = self.resistance(self.rim(self.awake), motion[self.tree.order])
+        forces[self.tree.order] = self.factors.resistance(self.rim(self.awake), motion[self.tree.order])
         return forces
 
     def extended(self, motion: Floats) -> Floats:
         values, whole = (motion * ~self.sleeping_unknowns)[self.tree.order], np.empty(len(motion))
-        Sweep(self, ~self.awake).backward(values)
+        Sweep(self.factors, ~self.awake).backward(values)
         whole[self.tree.order] = values
         return whole
 
     def focus(self, active: Mask, load: Floats) -> "Branches":
-        return Branches(self, self.holding(active) & self.awake, load)
+        return Branches(self, active, load[self.tree.order], self.awake, None)
 
     def close(self) -> None:
         pass
 
 
-class Sweep:
-    """Forward and backward substitution over some substructures, shared among the threads if that pays."""
-
-    def __init__(self, solver: Substructures, chosen: Mask) -> None:
-        tree = solver.tree
-        self.scratch, self._arrays = solver.scratch, (tree, solver.factors)
-        entries = (np.diff(tree.factor_start) + 1) * chosen
-        threads = int(np.clip(entries.sum() // THREAD_ENTRIES, 1, solver.threads))
-        self.branches, self.trunk = share_branches(tree, entries, threads)
-        # The branches pass loads on to the same unknowns, so each thread sums its own share of those.
-        inside = np.zeros(len(chosen) + 1, bool)
-        inside[np.concatenate(self.branches)] = True
-        self._inside = np.repeat(inside, solver.pivot_counts)
-        self._outside = np.flatnonzero(~self._inside)
-        self._spills = [np.zeros(len(tree.order)) for _ in self.branches[1:]]
-
-    def forward(self, values: Floats) -> None:
-        """Solve with L, in place."""
-        spills = [values, *self._spills]
-
-        def work(thread: int, chosen: Ints) -> None:
-            fronts.forward(chosen, *self._arrays, values, self._inside, spills[thread], self.scratch[thread])
-
-        share_out(work, self.branches)
-        for spill in self._spills:
-            values[self._outside] += spill[self._outside]
-            spill[self._outside] = 0
-        work(0, self.trunk)
-
-    def backward(self, values: Floats) -> None:
-        """Solve with the transpose of L, in place."""
-
-        def work(thread: int, chosen: Ints) -> None:
-            fronts.backward(chosen, *self._arrays, values, self.scratch[thread])
-
-        work(0, self.trunk)
-        share_out(work, self.branches)
-
-
 class Branches:
-    """The ``Focus`` on the leaves that hold active cells."""
+    """The ``Focus`` on the leaves that hold active cells or the patch."""
 
-    def __init__(self, solver: Substructures, chosen: Mask, load: Floats) -> None:
-        tree = solver.tree
-        self.solver = solver
-        self._active, self._frozen = Sweep(solver, chosen), Sweep(solver, solver.awake & ~chosen)
+    def __init__(
+        self, solver: Substructures, active: Mask, load: Floats, within: Mask, outer_rows: Ints | None
+    ) -> None:
+        """``load`` is in the tree's numbering. ``outer_rows`` are those of the focus that this one narrows."""
+        factors, chosen = solver.factors, solver.holding(active)
+        self.solver, self._outer_rows = solver, outer_rows
+        self._chosen = chosen = (chosen | solver.patch.holders if solver.patch else chosen) & within
+        self._active, self._frozen = Sweep(factors, chosen), Sweep(factors, within & ~chosen)
         self._rim = solver.rim(chosen)
-        self._rows = np.flatnonzero(np.repeat(np.append(chosen, True), solver.pivot_counts))
-        self.cells = np.sort(solver.cells_of(chosen))
-        self.unknowns = tree.order[self._rows]
-        self._condensed = load[tree.order]
+        self._has = np.repeat(np.append(chosen, True), factors.pivot_counts)
+        self._rows = np.flatnonzero(self._has)
+        self.cells = np.flatnonzero(chosen[solver.leaf_of_cell])
+        self.unknowns = solver.tree.order[self._rows]
+        self._condensed = load
         self._frozen.forward(self._condensed)
         self.load = self._condensed[self._rows]
-        self._values = np.zeros(len(load))
+
+    def _in_tree(self, own: Floats) -> Floats:
+        values = np.zeros(len(self._has))
+        values[self._rows] = own
+        return values
+
+    def narrow(self, active: Mask, load: Floats) -> "Branches":
+        return Branches(self.solver, active, self._in_tree(load), self._chosen, self._rows)
 
     def solve(self, load: Floats) -> Floats:
-        self._values[self._rows] = load
-        self._active.forward(self._values)
-        self.solver.solve_interface(self._values)
-        self._active.backward(self._values)
-        return self._values[self._rows]
+        def by_tree(values: Floats) -> None:
+            values[self.solver.fixed] = 0
+            self._active.forward(values)
+            self.solver.solve_interface(values)
+            self._active.backward(values)
+            values *= self._has
+
+        values = self._in_tree(load)
+        if self.solver.patch:
+            self.solver.patch.solve(values, by_tree)
+        else:
+            by_tree(values)
+        return values[self._rows]
 
     def resistance(self, motion: Floats) -> Floats:
-        self._values[self._rows] = motion
-        return self.solver.resistance(self._rim, self._values)[self._rows]
+        return self.solver.factors.resistance(self._rim, self._in_tree(motion))[self._rows]
 
     def spread(self, motion: Floats) -> Floats:
         self._condensed[self._rows] = motion
         self._frozen.backward(self._condensed)
-        self._values[self.solver.tree.order] = self._condensed
-        return self._values
+        if self._outer_rows is not None:
+            return self._condensed[self._outer_rows]
+        whole = np.empty(len(self._has))
+        whole[self.solver.tree.order] = self._condensed
+        return whole

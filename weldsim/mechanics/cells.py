@@ -119,7 +119,7 @@ class Cells:
         self._apart[cells] = np.arange(8 * len(cells)).reshape(-1, 8)
         self._respond(cells, corners.ravel(), self.shape._replace(nodes=self._apart))
         rest = displacement.reshape(-1, 3)[self.shape.nodes[cells]] - corners
-        matrices = elements.stiffness(cells, self.shape, self.trial, np.zeros(len(cells)))
+        matrices = elements.stiffness(cells, self.shape, self.trial, np.zeros(len(cells)), False)
         self.trial.force[cells] += held + (matrices @ rest.reshape(-1, 24, 1))[:, :, 0]
 
     def _respond(self, cells: Ints, displacement: Floats, shape: Shape) -> None:
@@ -138,10 +138,10 @@ class Cells:
         """The trial forces of some cells on the nodes."""
         return elements.add_forces(cells, self.shape.nodes, self.trial.force, self.node_count)
 
-    def stiffness(self, cells: Ints, geometric: float = 1.0) -> Floats:
+    def stiffness(self, cells: Ints, geometric: float = 1.0, damped: bool = False) -> Floats:
         """The trial tangent matrices of some cells, with a share of any geometric stiffness."""
         # A cell that is not there may be strained without limit, and must not buckle.
-        matrices = elements.stiffness(cells, self.shape, self.trial, geometric * (self.presence[cells] == 1))
+        matrices = elements.stiffness(cells, self.shape, self.trial, geometric * (self.presence[cells] == 1), damped)
         if self.fixtures:
             self.fixtures.add_stiffness(cells, matrices)
         return matrices + self.foundation.stiffness(cells) if self.foundation else matrices

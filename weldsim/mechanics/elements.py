@@ -41,6 +41,8 @@ from weldsim.system.arrays import Floats, Ints, Mask
 
 #: The least share of the elastic stiffness left in the tangent, so that perfect plasticity keeps it regular.
 SOFTEST = 1e-4
+#: A damped tangent has at least this share of its stiffness across the flow along it too.
+DAMPING = 0.15
 
 _OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "fastmath": True, "error_model": "numpy"}
 
@@ -252,10 +254,11 @@ def _strain_rows(
 
 
 @kernel
-def stiffness(cells: Ints, shape: Shape, trial: Trial, geometric: Floats) -> Floats:
+def stiffness(cells: Ints, shape: Shape, trial: Trial, geometric: Floats, damped: bool) -> Floats:
     """The consistent tangent matrices (cells, 24, 24): Σ Bᵀ C B over the points, and the bulk term.
 
-    With large deflection each of ``cells`` gets the share ``geometric`` of its geometric stiffness.
+    With large deflection each of ``cells`` gets the share ``geometric`` of its geometric stiffness. A
+    ``damped`` tangent keeps some stiffness along the flow, so that it does less harm where the metal unloads.
     """
     modes, axes, count, tangent = shape.modes, shape.axes, len(shape.points), trial.tangent
     matrices, m, spin = np.empty((len(cells), 24, 24)), np.zeros((7, 3, 24)), np.empty((3, 24))
@@ -286,7 +289,8 @@ def stiffness(cells: Ints, shape: Shape, trial: Trial, geometric: Floats) -> Flo
             _strain_rows(shape, c, q, rows, amplitudes, local, strain)
             elastic = 2 * tangent[c, q, SHEAR_MODULUS] * shape.volume[c] / count
             across = elastic * max(tangent[c, q, THETA], SOFTEST)
-            loss = across - elastic * max(tangent[c, q, NORMAL_THETA], SOFTEST)
+            kept = across * max(DAMPING, (1 - tangent[c, q, THETA]) / 2) if damped else 0.0
+            loss = across - max(elastic * max(tangent[c, q, NORMAL_THETA], SOFTEST), kept)
             for a in range(local.shape[1]):
                 normal = 0.0
                 for i in range(5):

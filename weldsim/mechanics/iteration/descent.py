@@ -31,6 +31,14 @@ class Descent:
         self.values[self.focus.unknowns] = self._start + motion
         return self.balance.forces(self.values, self.focus.cells)[self.focus.unknowns]
 
+    def _answer(self, load: Floats) -> Floats:
+        """The stored tangent's, once the linear solver has caught up with any work that it should not put off."""
+        balance, motion = self.balance, self.focus.solve(load)
+        if self.care is Care.SPARING and self.focus.is_too_soft(load, motion):
+            balance.tangent.refresh(np.zeros(len(balance.cells.all), bool))
+            return self.focus.solve(load)
+        return motion
+
     def _take(self, motion: Floats, behind: Ints) -> None:
         """Move by this much more. Only the cells ``behind`` have yet to respond to it."""
         balance, focus = self.balance, self.focus
@@ -48,19 +56,17 @@ class Descent:
 
     def join(self) -> None:
         """Take one whole step, from forces that were linearised about a guess."""
-        self._take(self.focus.solve(self.load), self.focus.cells)
+        self._take(self._answer(self.load), self.focus.cells)
         self.balance.iterations += 1
 
-    def run(self, aim: float, renew: bool, play: Floats | None) -> bool:
-        """Go on until the imbalance is below ``aim``, and say whether it is.
+    def run(self, aim: float, renew: bool, play: Floats | None) -> None:
+        """Go on until the imbalance is below ``aim``.
 
         With ``renew`` the tangent is brought up to date after the first iteration. With ``play`` it goes on
         until the unknowns move by less than that.
         """
         balance, rows, tangent = self.balance, self.focus.unknowns, self.balance.tangent
-        patience = balance.solver.patience
-        patience *= 2 if self.care is Care.SPARING and patience > 1 else 1
-        for iteration in range(renew + patience if play is None else RESTING_ITERATIONS):
+        for iteration in range(renew + balance.solver.patience if play is None else RESTING_ITERATIONS):
             if renew and iteration == 1:
                 in_focus = np.zeros(len(balance.cells.all), bool)
                 in_focus[self.focus.cells] = True
@@ -75,10 +81,9 @@ class Descent:
             if play is not None:
                 self.moving = balance.subdomain.largest(max(length, 1) * np.abs(direction) / play[rows]) > 1
             if not self.moving and balance.subdomain.largest(self.imbalance()) <= aim:
-                return True
+                break
             if tangent.contact_has_changed():
                 break
-        return False
 
     def imbalance(self) -> Floats:
         """In MPa, at each of the focus's unknowns."""
@@ -117,7 +122,7 @@ class Descent:
         for step, change, curvature in reversed(self._memory):
             shares.append(total(step @ load) / curvature)
             load = load - shares[-1] * change
-        direction = self.focus.solve(load)
+        direction = self._answer(load)
         for (step, change, curvature), share in zip(self._memory, reversed(shares), strict=True):
             direction += (share - total(direction @ change) / curvature) * step
         return direction

@@ -41,9 +41,7 @@ RESTLESS_ROUNDS = 3
 DIVERGED = 3e4
 #: A quick solve accepts this many tolerances, and renews the tangent sparingly for so many rounds. If a part
 #: of the body sleeps, it gives up after that many.
-QUICK_TOLERANCES, QUICK_ROUNDS, SLEEPING_ROUNDS = 4, 4, 8
-import os
-QUICK_PLAY = float(os.environ.get('PLAY', 10))
+QUICK_TOLERANCES, QUICK_ROUNDS, SLEEPING_ROUNDS = 4, 6, 8
 
 
 class Begun(NamedTuple):
@@ -52,7 +50,6 @@ class Begun(NamedTuple):
     done: bool = False
     first: float = 0.0  #: MPa, the worst imbalance of its first guess
     moving: bool = False
-    descended: bool = False  #: whether its last descent reached its aim
     pushes: Floats | None = None  #: of the fixtures, at its first guess
 
 
@@ -85,9 +82,9 @@ class Equilibrium(Balance):
         self.imbalance = np.abs(self.unknowns.summed(load)) / self.area
         return load, self.subdomain.largest(self.imbalance)
 
-    def _refresh(self, active: Mask, care: Care, poor: bool, kept: bool = False) -> bool:
+    def _refresh(self, active: Mask, care: Care, poor: bool) -> bool:
         # A poor first guess yields in the wrong places, so its tangent is worse than the last step's.
-        stale = np.zeros_like(active) if poor or kept else active & self.tangent.changed(care)
+        stale = np.zeros_like(active) if poor else active & self.tangent.changed(care)
         return self.tangent.refresh(stale, care, BIRTH_JUMP if poor else MODULUS_JUMP, stressed=not poor)
 
     def _solve_yielding(
@@ -107,18 +104,18 @@ class Equilibrium(Balance):
         if guess is not None:
             cells.respond_about(guess.cells, self.unknowns.displacements(values), guess.corners)
             load, active[guess.cells] = applied - self.trial_forces(values), True
-        poor, descended = guess is None and first > POOR_GUESS * tolerance, False
+        poor = guess is None and first > POOR_GUESS * tolerance
         if not self._refresh(active, Care.SPARING, poor):
             return None
         watched = active | yielding | (cells.trial.softness > 0) | self.watched
         outer = Descent(self, self.solver.focus(watched, load), values, Care.SPARING)
         for attempt in range(1 if on_fixtures else QUICK_ROUNDS):
-            if attempt and not self._refresh(active, Care.SPARING, False, descended):
+            if attempt and not self._refresh(active, Care.SPARING, False):
                 return None
             inner = Descent(self, outer.focus.narrow(active, outer.load), outer.values, Care.SPARING)
             if guess is not None and not attempt:
                 inner.join()
-            descended = inner.run(accepted / 2, poor and not attempt, play if on_fixtures else None)
+            inner.run(accepted / 2, poor and not attempt, play if on_fixtures else None)
             outer.follow(inner)
             imbalance, marked = outer.imbalance(), np.zeros(len(values), bool)
             if not (worst := self.subdomain.largest(imbalance)) < first + DIVERGED:
@@ -128,8 +125,8 @@ class Equilibrium(Balance):
             marked[outer.focus.unknowns] = imbalance > max(tolerance, FOCUS * worst)
             active = self.cells_at(marked, outer.focus.cells)
         values += (motion := outer.focus.spread(outer.motion))
-        moving = inner.moving if on_fixtures else play is not None and self._moves(motion, QUICK_PLAY * play)
-        return Begun(trusted and worst <= accepted and not moving, first, moving, descended, pushes)
+        moving = inner.moving if on_fixtures else play is not None and self._moves(motion, play)
+        return Begun(trusted and worst <= accepted and not moving, first, moving, pushes)
 
     def _solve_whole(
         self, values: Floats, applied: Floats | float, tolerance: float, play: Floats | None, begun: Begun | None
@@ -137,7 +134,7 @@ class Equilibrium(Balance):
         """Make rounds that each check the whole body, from the start or after a quick beginning."""
         cells, tangent, leaps, quick = self.cells, self.tangent, Leaps(self), begun is not None
         accepted = tolerance * (QUICK_TOLERANCES if quick else 1)
-        _, first, moving, descended, pushes = begun or Begun()
+        _, first, moving, pushes = begun or Begun()
         for attempt in range(quick, SLEEPING_ROUNDS if self.sleep else MOST_ROUNDS * (1 + (play is not None))):
             (load, worst), shifting = self._weigh(values, applied), False
             if cells.fixtures:
@@ -164,13 +161,13 @@ class Equilibrium(Balance):
             if attempt and tangent.has_turned(active):
                 tangent.renew(tangent.geometric)
             active |= (whole := restless or attempt >= FOCUSED_ROUNDS or cells.fixtures is not None)
-            care = Care.SPARING if quick and attempt < QUICK_ROUNDS else Care.USUAL
+            care = Care.SPARING if quick and attempt < RESTLESS_ROUNDS else Care.USUAL
             care = Care.EXACT if attempt >= FOCUSED_ROUNDS // 2 else care
             poor = attempt == 0 and worst > POOR_GUESS * tolerance
-            if not self._refresh(active, care, poor, descended and care is Care.SPARING):
+            if not self._refresh(active, care, poor):
                 return False
             descent = Descent(self, self.solver.focus(active, load), values, care)
-            descended = descent.run(accepted / 2 if quick else 0.7 * tolerance, poor, play if whole else None)
+            descent.run(accepted / 2 if quick else 0.7 * tolerance, poor, play if whole else None)
             values += (motion := descent.focus.spread(descent.motion))
             moving = descent.moving if whole else play is not None and self._moves(motion, play)
         return False

@@ -24,7 +24,7 @@ SLIGHT_TURN, STRIKES, WIDESPREAD = 0.03, 2, 0.2
 class Care(Enum):
     """A cell is out of date once its softness has moved by the first number, or its modulus by that share."""
 
-    SPARING = 5.0, 0.2  #: and the linear solver may put off a part of its work
+    SPARING = 3.0, 0.2  #: the tangent is damped, and the linear solver may put off a part of its work
     USUAL = 0.9, 0.1
     EXACT = -1.0, 0.1  #: every cell that yields, or did
 
@@ -121,7 +121,7 @@ class StoredTangent:
 
     def _factor(self, stale: Mask, geometric: float, roughly: bool) -> bool:
         def matrices(cells: Ints) -> Floats:
-            return self.unknowns.matrices(cells, self.cells.stiffness(cells, geometric))
+            return self.unknowns.matrices(cells, self.cells.stiffness(cells, geometric, roughly))
 
         if (renewed := self.solver.refresh(stale, matrices, roughly)) is None:
             return False

@@ -50,6 +50,12 @@ class Patch:
         _subtract_forces(self._matrices, self._rows, values, local)
         values[inside] = self._answer(local[inside])
 
+    def energy(self, motion: Floats) -> float:
+        """Twice the strain energy that a motion gives its cells."""
+        forces = np.zeros(len(motion))
+        _subtract_forces(self._matrices, self._rows, motion, forces)
+        return -float(forces @ motion)
+
     def _answer(self, load: Floats) -> Floats:
         self._sweep.forward(load)
         self._sweep.backward(load)

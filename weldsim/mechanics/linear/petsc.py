@@ -154,6 +154,9 @@ class PetscSolver:
         motion[: self._owned] = self._x.array_r
         return space.summed(motion) * ~self._fixed
 
+    def is_too_soft(self, load: Floats, motion: Floats) -> bool:
+        return False
+
     def resistance(self, motion: Floats) -> float:
         return 0.0
 

@@ -22,6 +22,9 @@ class Focus(Protocol):
     def solve(self, load: Floats) -> Floats:
         """The motion that a load causes, by the stored tangent."""
 
+    def is_too_soft(self, load: Floats, motion: Floats) -> bool:
+        """Whether ``solve`` overshot, because a rough ``refresh`` has put off too much."""
+
     def resistance(self, motion: Floats) -> Floats | float:
         """The force with which the other cells resist a motion."""
 

@@ -19,13 +19,14 @@ from weldsim.mechanics.linear.protocols import Tangent
 from weldsim.mechanics.unknowns import Unknowns
 from weldsim.system.arrays import Floats, Ints, Mask
 
-import os
 #: A substructure whose own unknowns are far from a change may wait until it has missed this many.
-MOST_DEBTS = int(os.environ.get("DEBTS", 2))
+MOST_DEBTS = 2
 #: Patches serve until they have cost this share of the work that they put off.
-PATCH_SHARE = float(os.environ.get("PATCH", 0.5))
+PATCH_SHARE = 0.5
 #: Operations for each cell of a patch: what the iterations cost more than with a tree that is up to date.
-PATCH_BURDEN = float(os.environ.get("BURDEN", 3e5))
+PATCH_BURDEN = 3e5
+#: A patch is given up once its cells take this many times the work that a load does in the motion found.
+OVERSHOOT = 1.5
 #: Single precision is given up once this many factorisations in a row have failed.
 MOST_FAILURES = 3
 
@@ -202,6 +203,12 @@ class Branches:
         else:
             by_tree(values)
         return values[self._rows]
+
+    def is_too_soft(self, load: Floats, motion: Floats) -> bool:
+        patch = self.solver.patch
+        taken = patch.energy(self._in_tree(motion)) if patch else 0.0
+        taken, done = self.solver.unknowns.subdomain.total(np.array([taken, load @ motion]))
+        return bool(taken > OVERSHOOT * abs(done))
 
     def resistance(self, motion: Floats) -> Floats:
         return self.solver.factors.resistance(self._rim, self._in_tree(motion))[self._rows]

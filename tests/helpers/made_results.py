@@ -104,7 +104,7 @@ def make_result(
     (folder / "thermal").mkdir(parents=True)
     for step, time in enumerate(times):
         rise = time / 5 if time < 5 else np.exp((5 - time) / 10)
-        write_step(folder / "thermal", step, 20 + rise * (highest - 20))
+        write_step(folder / "thermal", step, len(highest), [20 + rise * (highest - 20)])
     log = ThermalLog(Energy(arc=15000, convected=9000, radiated=5970), [PassLog("pass 1", 0, 10, 20)])
     history = History(folder / "thermal", times, np.where(body.bead, 10, 0), highest, log, "", True)
     history.commit()

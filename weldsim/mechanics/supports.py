@@ -1,6 +1,6 @@
 """What holds the body: symmetry, clamps, tacks, and pins that stop rigid motion without causing stress."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,12 +25,20 @@ class Supports:
     weights: Floats  #: (unknowns,), the volume of metal at each, for fitting those motions
     free: Floats  #: (rigid modes, modes), what the free modes are made of; in 3D those of ``rigid_modes``
 
-    def without_rigid_motion(self, values: Floats) -> Floats:
-        """The values less their best fit by the free modes, so that they do not depend on the pins."""
+    def without_rigid_motion(
+        self, values: Floats, ids: Ints, owned: int, total: Callable[[Floats], Floats]
+    ) -> Floats:
+        """The values less their best fit by the free modes, so that they do not depend on the pins.
+
+        A rank has the unknowns ``ids``, and owns the first ``owned``. ``total`` sums over the ranks.
+        """
         if not self.free_modes.shape[1]:
             return values
-        weighted = self.free_modes.T * self.weights
-        return values - self.free_modes @ np.linalg.solve(weighted @ self.free_modes, weighted @ values)
+        modes = self.free_modes[ids]
+        weighted = modes[:owned].T * self.weights[ids[:owned]]
+        return values - modes @ np.linalg.solve(
+            total(weighted @ modes[:owned]), total(weighted @ values[:owned])
+        )
 
 
 def tack_cells(joint: Joint) -> Ints:

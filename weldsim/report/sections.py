@@ -137,7 +137,10 @@ def plot_stress_map(result: Result, cut: Cut, path: Path) -> str:
 
     body = result.body
     assert result.weld.node_stress is not None
-    stress = cut.values(rotate(result.weld.node_stress, body.frame.axes(body.points))[:, 0])
+    nodes, on_nodes = cut.compact()
+    stress = on_nodes.values(
+        rotate(result.weld.node_stress[nodes], body.frame.axes(body.points[nodes]))[:, 0]
+    )
     # Each polygon is a fan of triangles about its middle.
     count, sides = stress.shape
     points = np.concatenate([cut.points, cut.points.mean(axis=1, keepdims=True)], axis=1).reshape(-1, 2)

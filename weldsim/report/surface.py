@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from weldsim.mesh.bricks import FACES, neighbours
 from weldsim.results import Result
 from weldsim.results.chart import MIRROR_VECTOR
-from weldsim.results.vtk import residual_fields
+from weldsim.results.vtk import stress_fields
 from weldsim.system.arrays import Ints, Mask
 
 #: The point arrays that can be shown, with their labels and units.
@@ -53,11 +53,14 @@ def surface(result: Result) -> dict[str, Any]:
 
     nodes = np.unique(np.concatenate(list(skins.values())))
     skins = {name: np.searchsorted(nodes, triangles) for name, triangles in skins.items()}
-    at_points = residual_fields(result.weld, result.history.peak_temperature)[0]
-    vectors = {"points": body.points[nodes]}
-    if "displacement" in at_points:
-        vectors["displacement"] = np.asarray(at_points["displacement"][nodes], float)
-    scalars = {name: at_points[name][nodes] for name in FIELDS if name in at_points}
+    vectors, at_points = (
+        {"points": body.points[nodes]},
+        {"peak_temperature": result.history.peak_temperature[nodes]},
+    )
+    if (stress := result.weld.node_stress) is not None:
+        vectors["displacement"] = result.deformation.displacement[nodes]
+        at_points |= stress_fields(body, body.points[nodes], stress[nodes])
+    scalars = {name: at_points[name] for name in FIELDS if name in at_points}
     if body.symmetric:
         skins = {name: np.concatenate([skin, skin[:, ::-1] + len(nodes)]) for name, skin in skins.items()}
         vectors = {name: np.concatenate([half, half * MIRROR_VECTOR]) for name, half in vectors.items()}

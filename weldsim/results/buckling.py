@@ -7,6 +7,7 @@ import numpy as np
 from weldsim.joint.model import Body, Joint
 from weldsim.mesh.bricks import volumes
 from weldsim.results.solution import Buckling
+from weldsim.system.blocks import blocks
 
 #: A mode is named after a quadratic surface if that explains this share of its square.
 EXPLAINED = 0.8
@@ -29,19 +30,32 @@ def mode_name(body: Body, buckling: Buckling) -> str:
     """A saddle, a bowl or a twist if the whole body bends that way. Otherwise it is sideways, or waves."""
     if body.frame.is_ring:
         return "waves"
-    centres = body.points[body.cells].mean(axis=1)
-    moved = np.einsum("cij,cj->ci", body.frame.axes(centres), buckling.mode[body.cells].mean(axis=1))
-    (x, y, _), weight = body.frame.to_weld(centres).T, np.sqrt(volumes(body.points[body.cells]))
-    _, sideways, rise = (moved * weight[:, None]).T
-    if sideways @ sideways > rise @ rise:
+    low, high = np.full(2, np.inf), np.full(2, -np.inf)
+    origin, size = (
+        body.frame.to_weld(body.points[body.cells[0]]).mean(axis=0),
+        np.ptp(body.points, axis=0).max(),
+    )
+    # The normal equations of a fit by volume, whose last column is the rise, are summed a block at a time.
+    sums, sideways = np.zeros((7, 7)), 0.0
+    for rows in blocks(len(body.cells)):
+        corners = body.points[body.cells[rows]]
+        centres, volume = corners.mean(axis=1), volumes(corners)
+        moved = np.einsum(
+            "cij,cj->ci", body.frame.axes(centres), buckling.mode[body.cells[rows]].mean(axis=1)
+        )
+        for side in (1, -1) if body.symmetric else (1,):
+            place = (body.frame.to_weld(centres) * [1, side, 1] - origin)[:, :2] / size
+            low, high = np.minimum(low, place.min(axis=0)), np.maximum(high, place.max(axis=0))
+            (x, y), rise = place.T, moved[:, 2] * (side if buckling.antisymmetric else 1)
+            terms = np.array([x**2, y**2, x * y, x, y, np.ones(len(x)), rise])
+            sums += (terms * volume) @ terms.T
+            sideways += volume @ moved[:, 1] ** 2
+    if sideways > sums[6, 6]:
         return "sideways"
-    if body.symmetric:
-        x, y, weight = np.tile(x, 2), np.append(y, -y), np.tile(weight, 2)
-        rise = np.append(rise, -rise if buckling.antisymmetric else rise)
-    x, y = ((values - np.average(values, weights=weight**2)) / np.ptp(values) for values in (x, y))
-    terms = np.column_stack([x**2, y**2, x * y, x, y, np.ones(len(x))]) * weight[:, None]
-    fit = np.linalg.lstsq(terms, rise)[0]
-    if ((rise - terms @ fit) ** 2).sum() > (1 - EXPLAINED) * (rise @ rise):
+    length, width = high - low
+    scale = np.array([length**2, width**2, length * width, length, width, 1])
+    fit = np.linalg.lstsq(sums[:6, :6] / np.outer(scale, scale), sums[:6, 6] / scale)[0]
+    if fit @ (sums[:6, 6] / scale) < EXPLAINED * sums[6, 6]:
         return "waves"
     if abs(fit[2]) > max(abs(fit[:2])):
         return "twist"

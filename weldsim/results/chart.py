@@ -5,6 +5,7 @@ Every other body keeps the axes of its mesh.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -47,7 +48,7 @@ class Chart:
         """Whether this is a pipe's chart."""
         return self.body.frame.is_ring
 
-    @property
+    @cached_property
     def period(self) -> float:
         """The length of one turn of a pipe."""
         radius = np.hypot(self.body.points[:, 0], self.body.points[:, 2])
@@ -61,6 +62,11 @@ class Chart:
         weld[:, 0] = weld[:, 0] % 360 * (self.period / 360)
         return weld
 
+    @cached_property
+    def points(self) -> Floats:
+        """The body's nodes in the chart."""
+        return self.place(self.body.points) if self.unrolled else np.asarray(self.body.points, float)
+
     def shortest(self, offsets: Floats) -> Floats:
         """Offsets between points, taken the short way round a pipe."""
         if not self.unrolled:
@@ -70,7 +76,7 @@ class Chart:
 
     def corners(self, cells: Ints) -> Floats:
         """The corners (cells, 8, 3) of bricks given by their nodes. No brick is torn at a pipe's seam."""
-        corners = self.place(self.body.points)[cells]
+        corners = self.points[cells]
         return corners[:, :1] + self.shortest(corners - corners[:, :1]) if self.unrolled else corners
 
     def axes(self, xyz: Floats) -> Floats:

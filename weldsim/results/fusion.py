@@ -1,7 +1,7 @@
 """What each pass melted, and the faces that it left unfused, on a cut across the weld. Lengths are in mm."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -49,13 +49,14 @@ class Macro:
         self.melting = np.array([material.melting_point for material in joint.materials])[self.part, None]
         self.solidus = np.array([material.solidus for material in joint.materials])[self.part]
         # Peaks are taken at the nodes, which reach them at different times, and only then interpolated.
-        nodes, ends = np.unique(cut.ends, return_inverse=True)
+        nodes, on_nodes = cut.compact()
         cycles, first_born = history.series(nodes), np.full(len(nodes), len(times))
-        np.minimum.at(first_born, ends.reshape(len(cut.cell), -1), history.birth_step[cut.cell, None])
+        np.minimum.at(
+            first_born, on_nodes.ends.reshape(len(cut.cell), -1), history.birth_step[cut.cell, None]
+        )
         #: Of the cut, at each step.
         self.hottest = cycles.max(axis=1, where=first_born <= np.arange(len(times))[:, None], initial=-np.inf)
         during = (np.searchsorted([run.start for run in history.log.passes], times - 1e-9) - 1).clip(0)
-        on_nodes = replace(cut, ends=ends.reshape(cut.ends.shape))
         self.peaks = np.array(
             [on_nodes.values(cycles[during == index].max(axis=0)) for index in range(len(history.log.passes))]
         )

@@ -6,7 +6,7 @@
 
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,8 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weldsim.errors import InputError
+from weldsim.system.archives import read_archive, write_archive
 from weldsim.system.arrays import Floats, Ints, Mask
-from weldsim.system.files import atomic_path
+from weldsim.system.blocks import blocks, is_large
 from weldsim.thermal.log import ThermalLog
 
 FORMAT = 1
@@ -37,27 +38,36 @@ class History:
 
     def temperature(self, step: int) -> Floats:
         """Node temperatures in °C at a step. Nodes that no born cell touches hold the starting one."""
+        return self.row(step).astype(float)
+
+    def row(self, step: int) -> NDArray[Any]:
+        """The same as they are stored, in single precision. A large row is mapped, and not read."""
         if self.folder is None:
-            return self.rows[step].astype(float)
-        nodes = len(self.peak_temperature)
+            return self.rows[step]
+        path, nodes = self.folder / "temperature.f32", len(self.peak_temperature)
         offset = 4 * nodes * range(len(self.times))[step]
-        return np.fromfile(self.folder / "temperature.f32", "<f4", nodes, offset=offset).astype(float)
+        if is_large((nodes,)):
+            return np.asarray(np.memmap(path, "<f4", "r", offset, nodes))
+        return np.fromfile(path, "<f4", nodes, offset=offset)
 
     def series(self, nodes: Ints) -> Floats:
         """The temperatures of some nodes at every step, with shape (steps, *nodes.shape)."""
-        if self.folder is None or not np.size(nodes):
-            return np.array([self.temperature(step)[nodes] for step in range(len(self.times))])
-        count = len(self.peak_temperature)
-        wanted = np.arange(count)[nodes]
-        first, found = int(wanted.min()), np.empty((len(self.times), *wanted.shape))
-        span, wanted = np.empty(wanted.max() - first + 1, "<f4"), wanted - first
+        if self.folder is None:
+            return np.array([row[nodes] for row in self.rows], float)
+        count, wanted = len(self.peak_temperature), np.ravel(nodes)
+        found = np.empty((len(self.times), len(wanted)))
         with open(self.folder / "temperature.f32", "rb") as file:
-            for step in range(len(self.times)):
-                file.seek(4 * (count * step + first))
-                if file.readinto(span.data) < span.nbytes:
-                    raise _cut_short(self.folder)
-                found[step] = span[wanted]
-        return found
+            for rows in blocks(count):
+                if not len(among := np.flatnonzero((wanted >= rows.start) & (wanted < rows.stop))):
+                    continue
+                first = int(wanted[among].min())
+                span, places = np.empty(wanted[among].max() - first + 1, "<f4"), wanted[among] - first
+                for step in range(len(self.times)):
+                    file.seek(4 * (count * step + first))
+                    if file.readinto(span.data) < span.nbytes:
+                        raise _cut_short(self.folder)
+                    found[step, among] = span[places]
+        return found.reshape(len(self.times), *np.shape(nodes))
 
     def alive(self, step: int) -> Mask:
         """The cells that exist at a step."""
@@ -70,41 +80,39 @@ class History:
         with open(self.folder / "temperature.f32", "ab") as rows:
             os.fsync(rows.fileno())
         notes = {"log": self.log.to_dict(), "fingerprint": self.fingerprint, "complete": self.complete}
-        with atomic_path(self.folder / "steps.npz") as path, open(path, "wb") as file:
-            np.savez(
-                file,
-                format=FORMAT,
-                notes=json.dumps(notes),
-                times=self.times,
-                birth_step=self.birth_step,
-                peak_temperature=self.peak_temperature,
-                **restart,
-            )
+        arrays = {
+            "times": self.times,
+            "birth_step": self.birth_step,
+            "peak_temperature": self.peak_temperature,
+        }
+        write_archive(
+            self.folder / "steps.npz", {"format": FORMAT, "notes": json.dumps(notes), **arrays, **restart}
+        )
 
 
-def write_step(folder: Path, step: int, temperature: Floats) -> None:
-    """Store a row, and drop any later ones that an interrupted run left uncommitted."""
+def write_step(folder: Path, step: int, nodes: int, pieces: Iterable[NDArray[Any]]) -> None:
+    """Store a row from its blocks, and drop any later rows that an interrupted run left uncommitted."""
     with open(folder / "temperature.f32", "ab") as rows:
-        rows.truncate(4 * len(temperature) * step)
-        rows.write(temperature.astype("<f4").tobytes())
+        rows.truncate(4 * nodes * step)
+        rows.writelines(piece.astype("<f4").tobytes() for piece in pieces)
 
 
 def load_history(folder: Path) -> History:
     """Open the ``thermal`` folder of a result."""
     try:
-        with np.load(folder / "steps.npz") as stored:
-            if stored["format"] > FORMAT:
-                raise InputError(f"{folder} was written by a later weldsim. Upgrade weldsim to open it.")
-            notes = json.loads(str(stored["notes"]))
-            history = History(
-                folder,
-                stored["times"],
-                stored["birth_step"],
-                stored["peak_temperature"],
-                ThermalLog.from_dict(notes["log"]),
-                notes["fingerprint"],
-                notes["complete"],
-            )
+        stored = read_archive(folder / "steps.npz", writable=True)
+        if stored["format"] > FORMAT:
+            raise InputError(f"{folder} was written by a later weldsim. Upgrade weldsim to open it.")
+        notes = json.loads(str(stored["notes"]))
+        history = History(
+            folder,
+            stored["times"],
+            stored["birth_step"],
+            stored["peak_temperature"],
+            ThermalLog.from_dict(notes["log"]),
+            notes["fingerprint"],
+            notes["complete"],
+        )
         size = (folder / "temperature.f32").stat().st_size
     except FileNotFoundError as error:
         raise InputError(f"{folder} holds no temperature history: {error.filename} is missing.") from error

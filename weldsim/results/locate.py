@@ -1,6 +1,6 @@
 """Locating points, given in weld coordinates, in a body."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,6 +31,11 @@ class Located:
     def interpolate(self, values: Floats) -> Floats:
         """Node values, (nodes,) or (nodes, k), at the points."""
         return np.einsum("nc,nc...->n...", self.weights, values[self.nodes])
+
+    def compact(self) -> tuple[Ints, "Located"]:
+        """The nodes around the points, and the same points for values that are given at those nodes alone."""
+        nodes, places = np.unique(self.nodes, return_inverse=True)
+        return nodes, replace(self, nodes=places.reshape(self.nodes.shape))
 
 
 def as_points(points: ArrayLike) -> Floats:

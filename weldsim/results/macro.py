@@ -1,6 +1,6 @@
 """The macro section: a cut across the weld, and the zones that isotherms bound on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,6 +38,11 @@ class Cut:
         """A node field at the vertices."""
         first, second = at_nodes[self.ends[..., 0]], at_nodes[self.ends[..., 1]]
         return first + self.share * (second - first)
+
+    def compact(self) -> tuple[Ints, "Cut"]:
+        """The nodes of its edges, and the same cut for values that are given at those nodes alone."""
+        nodes, ends = np.unique(self.ends, return_inverse=True)
+        return nodes, replace(self, ends=ends.reshape(self.ends.shape))
 
     def above(self, excess: Floats) -> Floats:
         """The parts of the polygons where ``excess``, given at the vertices, is not negative."""

@@ -9,74 +9,124 @@ which at a surface lies half a cell deep. The cells' least-squares gradients car
 This is exact for a linear field on any mesh, in every direction that is at least two cells thick. In a
 direction that is one cell thick, the gradient is the cell's own bending stress. Beside a yielded zone the
 second term could overshoot, so it is cut back where it would leave the yield surface.
+
+The cells are fitted and the nodes are averaged a block at a time, so no field need fit in memory.
 """
 
+from pathlib import Path
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from weldsim.joint.model import Body
 from weldsim.mesh.bricks import CORNERS, GAUSS, determinants, jacobians, neighbours, shape
 from weldsim.results.chart import MIRROR_TENSOR, MIRROR_VECTOR, Chart, mises_product, rotate, von_mises
 from weldsim.system.arrays import Floats, Ints, Mask
+from weldsim.system.blocks import blocks, joined
 
 #: The two faces of a brick at the ends of each of its axes.
 _OPPOSITE_FACES = np.array([[5, 3], [2, 4], [0, 1]])
+#: What the nodes need of a cell, in the chart's axes.
+_FIT = np.dtype(
+    [
+        ("volume", float),
+        ("centre", float, 3),
+        ("stress", float, 6),
+        ("gradient", float, (3, 6)),
+        ("bound", float),
+    ]
+)
 
 
 def recover_stress(
-    body: Body, stress: Floats, alive: Mask, flow_stress: Floats | None = None, bending: Floats | None = None
+    body: Body,
+    stress: Floats,
+    alive: Mask,
+    flow_stress: Floats | None = None,
+    bending: Floats | None = None,
+    scratch: Path | None = None,
 ) -> Floats:
     """Node stresses (nodes, 6) from cell means (cells, 6), both in the mesh's axes.
 
     ``flow_stress`` (cells,) bounds the von Mises stress, and ``bending`` is that of ``Deformation``. Nodes
-    that touch no live cell get zero.
+    that touch no live cell get zero. Large fields lie in the folder ``scratch``, if there is one.
     """
-    chart = Chart(body)
-    cells = body.cells[alive]
-    corners = chart.corners(cells)
-    axes = chart.axes(body.points[cells].mean(axis=1))
-    stress = rotate(stress[alive], axes)
-    bending = np.zeros((len(cells), 3, 6)) if bending is None else bending[alive]
-    bending = np.stack([rotate(bending[:, axis], axes) for axis in range(3)], axis=1)
-    count = len(body.points)
-    bound = np.zeros(count)
-    bounds = np.full(len(cells), np.inf) if flow_stress is None else flow_stress[alive]
-    np.maximum.at(bound, cells, np.maximum(bounds, von_mises(stress))[:, None])
-    if body.symmetric:
-        cells, corners, stress, bending = _with_mirror_image(body, cells, corners, stress, bending)
+    metal = _Metal(body, alive)
+    flow_stress = np.broadcast_to(np.inf, len(stress)) if flow_stress is None else flow_stress
+    bending = np.broadcast_to(0.0, (len(stress), 3, 6)) if bending is None else bending
+    fits = joined(
+        (_fit(metal, rows, stress, flow_stress, bending) for rows in blocks(len(metal.cells))), scratch
+    )
+    return joined((_average(metal, fits, rows) for rows in blocks(len(body.points))), scratch)
 
-    volume, centre = _volumes_and_centres(corners)
-    gradient = _gradients(chart, cells, corners, centre, stress, bending)
-    weight = np.repeat(1 / volume, 8)
-    nodes = cells.ravel()
+
+class _Metal:
+    """The live cells, and then the two layers beyond a symmetry plane that a whole model would have."""
+
+    def __init__(self, body: Body, alive: Mask) -> None:
+        self.body, self.chart = body, Chart(body)
+        live, on_plane = np.flatnonzero(alive), body.on_mirror
+        near = on_plane.copy()
+        near[body.cells[on_plane[body.cells].any(axis=1) & alive]] = True
+        layers = np.flatnonzero(near[body.cells].any(axis=1) & alive)
+        #: The body's cell that each one is, or is the image of.
+        self.source = np.concatenate([live, layers])
+        self.is_image = np.arange(len(self.source)) >= len(live)
+        #: Their nodes. The image of a node off the plane is numbered past the body's own.
+        self.cells = body.cells[self.source]
+        self.cells[len(live) :] += len(body.points) * ~on_plane[body.cells[layers]]
+
+    def around(self, rows: slice) -> Ints:
+        """Some cells and all that share a face with one of them, in order."""
+        marked = np.zeros(2 * len(self.body.points), bool)
+        marked[self.cells[rows]] = True
+        return np.flatnonzero(marked[self.cells].sum(axis=1, dtype=np.uint8) >= 4)
+
+    def corners(self, cells: Ints) -> Floats:
+        """Those of some cells, in the chart."""
+        corners = self.chart.corners(self.body.cells[self.source[cells]])
+        corners[self.is_image[cells]] *= MIRROR_VECTOR
+        return corners
+
+
+def _fit(metal: _Metal, rows: slice, stress: Floats, flow_stress: Floats, bending: Floats) -> NDArray[Any]:
+    """The ``_FIT`` of a block of cells."""
+    body, near = metal.body, metal.around(rows)
+    source, corners = metal.source[near], metal.corners(near)
+    axes = metal.chart.axes(body.points[body.cells[source]].mean(axis=1))
+    mirror = np.where(metal.is_image[near, None], MIRROR_TENSOR, 1.0)
+    stress = rotate(stress[source], axes) * mirror
+    bending = np.stack([rotate(bending[source, axis], axes) * mirror for axis in range(3)], axis=1)
+    fit = np.empty(len(near), _FIT)
+    fit["volume"], fit["centre"] = _volumes_and_centres(corners)
+    fit["stress"], fit["bound"] = stress, np.maximum(flow_stress[source], von_mises(stress))
+    fit["gradient"] = _gradients(metal.chart, metal.cells[near], corners, fit["centre"], stress, bending)
+    return fit[slice(*np.searchsorted(near, [rows.start, rows.stop]))]
+
+
+def _average(metal: _Metal, fits: NDArray[Any], rows: slice) -> Floats:
+    """The stress at a block of nodes."""
+    count = rows.stop - rows.start
+    near = np.flatnonzero(((metal.cells >= rows.start) & (metal.cells < rows.stop)).any(axis=1))
+    fit, nodes = fits[near], metal.cells[near].ravel() - rows.start
+    nodes[(nodes < 0) | (nodes > count)] = count  # Corners outside the block go to one row that is dropped.
+    bound = np.zeros(count + 1)
+    np.maximum.at(bound, nodes, np.repeat(fit["bound"], 8))
+    weight = np.repeat(1 / fit["volume"], 8)
     weight /= np.bincount(nodes, weight)[nodes]
 
     def mean(by_corner: Floats) -> Floats:
-        return np.bincount(nodes, weight * by_corner, minlength=count)[:count]
+        return np.bincount(nodes, weight * by_corner, minlength=count)[:count].astype(float)
 
-    depth = np.column_stack([mean(axis) for axis in (corners - centre[:, None]).reshape(-1, 3).T])
-    base = np.column_stack([mean(np.repeat(component, 8)) for component in stress.T])
+    arms = metal.corners(near) - fit["centre"][:, None]
+    depth = np.column_stack([mean(axis) for axis in arms.reshape(-1, 3).T])
+    base = np.column_stack([mean(np.repeat(component, 8)) for component in fit["stress"].T])
     rest = np.zeros_like(base)
     for axis, component in np.ndindex(3, 6):
-        rest[:, component] += depth[:, axis] * mean(np.repeat(gradient[:, axis, component], 8))
-    recovered = base + _admissible_share(base, rest, bound)[:, None] * rest
-    return rotate(recovered, chart.axes(body.points).transpose(0, 2, 1))
-
-
-def _with_mirror_image(
-    body: Body, cells: Ints, corners: Floats, stress: Floats, bending: Floats
-) -> tuple[Ints, Floats, Floats, Floats]:
-    """Add the two layers beyond the symmetry plane that a whole model's recovery would use."""
-    on_plane = body.on_mirror
-    near = on_plane.copy()
-    near[cells[on_plane[cells].any(axis=1)]] = True
-    layers = near[cells].any(axis=1)
-    twins = np.where(on_plane[cells[layers]], cells[layers], cells[layers] + len(body.points))
-    return (
-        np.concatenate([cells, twins]),
-        np.concatenate([corners, corners[layers] * MIRROR_VECTOR]),
-        np.concatenate([stress, stress[layers] * MIRROR_TENSOR]),
-        np.concatenate([bending, bending[layers] * MIRROR_TENSOR]),
-    )
+        rest[:, component] += depth[:, axis] * mean(np.repeat(fit["gradient"][:, axis, component], 8))
+    recovered = base + _admissible_share(base, rest, bound[:count])[:, None] * rest
+    return rotate(recovered, metal.chart.axes(metal.body.points[rows]).transpose(0, 2, 1))
 
 
 def _volumes_and_centres(corners: Floats) -> tuple[Floats, Floats]:

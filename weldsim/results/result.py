@@ -121,8 +121,10 @@ class Result:
         """Final displacement along, across and in height, (n, 3) mm."""
         points = as_points(points)
         state, body, chart = self.deformation, self.body, Chart(self.body)
-        located = self._remaining.require(points)
-        moved = located.interpolate(np.einsum("nij,nj->ni", chart.axes(body.points), state.displacement))
+        nodes, located = self._remaining.require(points).compact()
+        moved = located.interpolate(
+            np.einsum("nij,nj->ni", chart.axes(body.points[nodes]), state.displacement[nodes])
+        )
         moved[located.mirrored] *= MIRROR_VECTOR
         if body.section is not None and state.section_strain is not None:
             # Every section deforms alike, so the joint stretches and bends uniformly about the solved one.
@@ -183,15 +185,11 @@ class Result:
         return self.weld.deformation, self.weld.node_stress
 
     def _tensor(self, points: Floats, xyz: Floats) -> Floats:
-        at_nodes = self._chart_stress
-        located = self._remaining.require(points)
-        stress = located.interpolate(at_nodes)
+        at_nodes, chart = self._state()[1], Chart(self.body)
+        nodes, located = self._remaining.require(points).compact()
+        stress = located.interpolate(rotate(at_nodes[nodes], chart.axes(self.body.points[nodes])))
         stress[located.mirrored] *= MIRROR_TENSOR
-        return rotate(stress, Chart(self.body).axes(xyz).transpose(0, 2, 1))
-
-    @cached_property
-    def _chart_stress(self) -> Floats:
-        return rotate(self._state()[1], Chart(self.body).axes(self.body.points))
+        return rotate(stress, chart.axes(xyz).transpose(0, 2, 1))
 
     @cached_property
     def _welded(self) -> Locator:

@@ -10,14 +10,12 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from weldsim.errors import InputError
 from weldsim.joint.frames import frame_from_dict
 from weldsim.joint.model import Body, Section
 from weldsim.results.solution import Deformation
+from weldsim.system.archives import read_archive, write_archive
 from weldsim.system.arrays import Floats, Mask
-from weldsim.system.files import atomic_path
 
 FORMAT = 1
 _BODY = ("points", "cells", "bead", "part")
@@ -65,39 +63,38 @@ def store_weld(weld: StoredWeld, path: Path) -> None:
     arrays |= {name: getattr(weld, name) for name in _WELD}
     if weld.buckling_mode is not None:
         arrays["buckling_mode"] = weld.buckling_mode
-    with atomic_path(path) as scratch:
-        np.savez(scratch, format=FORMAT, notes=json.dumps(notes), **arrays)
+    write_archive(path, {"format": FORMAT, "notes": json.dumps(notes), **arrays})
 
 
 def load_weld(path: Path) -> StoredWeld:
-    """Read the file."""
+    """Read the file. The fields of a large weld are mapped, and read only where they are used."""
     try:
-        with np.load(path) as stored:
-            check_format(stored["format"].item(), path)
-            notes = json.loads(str(stored["notes"]))
-            body = Body(
-                kind=notes["kind"],
-                frame=frame_from_dict(notes["frame"]),
-                symmetric=notes["symmetric"],
-                section=notes["section"] and Section(**notes["section"]),
-                **{name: stored[name] for name in _BODY},
+        stored = read_archive(path, writable=True)
+        check_format(stored["format"].item(), path)
+        notes = json.loads(str(stored["notes"]))
+        body = Body(
+            kind=notes["kind"],
+            frame=frame_from_dict(notes["frame"]),
+            symmetric=notes["symmetric"],
+            section=notes["section"] and Section(**notes["section"]),
+            **{name: stored[name] for name in _BODY},
+        )
+        state = None
+        if "stress" in stored:
+            strain = notes["section_strain"] and tuple(notes["section_strain"])
+            reported = {name: stored[name] for name in notes.get("state", ["plastic_strain"])}
+            state = Deformation(
+                section_strain=strain,
+                state=reported,
+                **{name: stored[name] for name in (*_STATE, "alive")},
             )
-            state = None
-            if "stress" in stored:
-                strain = notes["section_strain"] and tuple(notes["section_strain"])
-                reported = {name: stored[name] for name in notes.get("state", ["plastic_strain"])}
-                state = Deformation(
-                    section_strain=strain,
-                    state=reported,
-                    **{name: stored[name] for name in (*_STATE, "alive")},
-                )
-            return StoredWeld(
-                body,
-                deformation=state,
-                node_stress=stored.get("node_stress"),
-                buckling_mode=stored.get("buckling_mode"),
-                **{name: stored[name] for name in _WELD},
-            )
+        return StoredWeld(
+            body,
+            deformation=state,
+            node_stress=stored.get("node_stress"),
+            buckling_mode=stored.get("buckling_mode"),
+            **{name: stored[name] for name in _WELD},
+        )
     except InputError:
         raise
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:

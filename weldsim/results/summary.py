@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from weldsim.joint.model import Joint
-from weldsim.results.chart import COMPONENTS
 from weldsim.results.distortion import NO_DISTORTION
 from weldsim.results.history import History
 from weldsim.results.macro import LIGHT_ALLOY
 from weldsim.results.store import FORMAT, StoredWeld
 from weldsim.results.thermal_cycle import cooling_time
-from weldsim.results.vtk import stress_fields
+from weldsim.results.vtk import MEASURES, stress_fields
+from weldsim.system.blocks import blocks
 from weldsim.thermal.log import Energy
 
 _PACKAGES = ("weldsim", "fenics-dolfinx", "dolfinx-solver-real", "numpy", "scipy", "numba")
@@ -120,8 +120,16 @@ def peak_stresses(weld: StoredWeld) -> dict[str, Any] | None:
     """The extremes of the residual stress at the nodes, and where they are."""
     if weld.node_stress is None:
         return None
-    body = weld.body
-    nodes = np.unique(body.cells[weld.alive])
+    body, used = weld.body, np.zeros(len(weld.body.points), bool)
+    for rows in blocks(len(body.cells)):
+        used[body.cells[rows][weld.alive[rows]]] = True
+    # The extremes of the whole body are among those of its blocks.
+    extremes = []
+    for rows in blocks(len(used)):
+        if len(nodes := rows.start + np.flatnonzero(used[rows])):
+            fields = stress_fields(body, body.points[nodes], weld.node_stress[nodes])
+            extremes += [nodes[pick(fields[name])] for name in MEASURES for pick in (np.argmin, np.argmax)]
+    nodes = np.unique(extremes)
     fields = stress_fields(body, body.points[nodes], weld.node_stress[nodes])
     places = body.frame.to_weld(body.points[nodes]).round(6)
     return {
@@ -131,5 +139,5 @@ def peak_stresses(weld: StoredWeld) -> dict[str, Any] | None:
             "min": fields[name].min(),
             "min_at": places[fields[name].argmin()].tolist(),
         }
-        for name in (*COMPONENTS, "von_mises")
+        for name in MEASURES
     }

@@ -22,6 +22,7 @@ from weldsim.results.summary import empty_summary, energy_terms, mid_weld, pass_
 from weldsim.results.vtk import residual_fields, write_vtu
 from weldsim.results.zones import measure_zones
 from weldsim.system.arrays import Floats
+from weldsim.system.blocks import blocks, joined
 from weldsim.system.files import plain, write_csv, write_json
 
 if TYPE_CHECKING:
@@ -47,7 +48,7 @@ def make_result(case: Case, joint: Joint | None, solution: Solution | None, fold
     result = Result(folder, case, summary := empty_summary(case.title))
     if joint is None or solution is None:
         return result
-    body, history, weld = joint.body, solution.history, _stored(joint, solution)
+    body, history, weld = joint.body, solution.history, _stored(joint, solution, folder)
     result.weld, result.history = weld, history
     along = mid_weld(joint)
     melted, fused, fusion_warnings = measure_zones(case, joint, history, along)
@@ -91,7 +92,8 @@ def make_result(case: Case, joint: Joint | None, solution: Solution | None, fold
     summary["warnings"] = warnings
     if folder is not None:
         store_weld(weld, folder / "weld.npz")
-        write_vtu(folder / "residual.vtu", body, weld.alive, *residual_fields(weld, history.peak_temperature))
+        fields = residual_fields(weld, history.peak_temperature, folder)
+        write_vtu(folder / "residual.vtu", body, weld.alive, *fields)
         for name, columns in tables.items():
             write_csv(folder / f"{name}.csv", columns)
     return result
@@ -105,11 +107,14 @@ def finish_result(result: Result, warnings: Iterable[RunWarning]) -> None:
         write_json(result.folder / "summary.json", result.summary)
 
 
-def _stored(joint: Joint, solution: Solution) -> StoredWeld:
+def _stored(joint: Joint, solution: Solution, scratch: Path | None) -> StoredWeld:
     state, node_stress = solution.deformation, None
     if state is not None:
-        flow_stress = _flow_stress(joint, state, solution.history.temperature(-1))
-        node_stress = recover_stress(joint.body, state.stress, state.alive, flow_stress, state.bending)
+        body, temperature = joint.body, solution.history.row(-1)
+        bounds = (_flow_stress(joint, state, temperature, rows) for rows in blocks(len(body.cells)))
+        node_stress = recover_stress(
+            body, state.stress, state.alive, joined(bounds, scratch), state.bending, scratch
+        )
     tracks = [run.path.position(np.linspace(0, run.path.length, _TRACK_POINTS)) for run in joint.passes]
     melting_points = np.array([material.melting_point for material in joint.materials], dtype=float)
     alive = solution.history.alive(-1) if state is None else state.alive
@@ -125,15 +130,14 @@ def _stored(joint: Joint, solution: Solution) -> StoredWeld:
     )
 
 
-def _flow_stress(joint: Joint, state: Deformation, temperature: Floats) -> Floats:
-    """The highest von Mises stress that each cell can carry."""
+def _flow_stress(joint: Joint, state: Deformation, temperature: Floats, rows: slice) -> Floats:
+    """The highest von Mises stress that each cell of a block can carry."""
     from materials.laws import law_of
 
-    flow_stress = np.zeros(len(joint.body.cells))
+    parts, means = joint.body.part[rows], temperature[joint.body.cells[rows]].mean(axis=1, dtype=float)
+    flow_stress = np.zeros(len(parts))
     for part, material in enumerate(joint.materials):
-        cells = np.flatnonzero(joint.body.part == part)
-        reported = {name: values[cells] for name, values in state.state.items()}
-        flow_stress[cells] = law_of(material).flow_stress(
-            temperature[joint.body.cells[cells]].mean(axis=1), reported
-        )
+        cells = np.flatnonzero(parts == part)
+        reported = {name: values[rows][cells] for name, values in state.state.items()}
+        flow_stress[cells] = law_of(material).flow_stress(means[cells], reported)
     return flow_stress

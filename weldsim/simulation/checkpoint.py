@@ -15,8 +15,9 @@ from weldsim.case import Case, fingerprint
 from weldsim.errors import InputError
 from weldsim.joint.model import Joint
 from weldsim.mechanics.solver import StressSolver
+from weldsim.simulation.parallel import on_root
+from weldsim.system.archives import read_archive, write_archive
 from weldsim.system.arrays import Floats, Ints
-from weldsim.system.files import atomic_path
 
 FORMAT = 2
 _FILE = "checkpoint/stress.npz"
@@ -24,20 +25,31 @@ _FILE = "checkpoint/stress.npz"
 
 def save_checkpoint(folder: Path, case: Case, state: dict[str, Any]) -> None:
     """Store the arrays of ``state``."""
-    with atomic_path(folder / _FILE) as path, open(path, "wb") as file:
-        np.savez(file, format=FORMAT, fingerprint=fingerprint(case, "weld"), **state)
+    write_archive(folder / _FILE, {"format": FORMAT, "fingerprint": fingerprint(case, "weld"), **state})
 
 
-def load_checkpoint(folder: Path, case: Case, joint: Joint) -> dict[str, Any] | None:
-    """What was stored, in the present format; None if nothing was."""
-    if not (path := folder / _FILE).exists():
-        return None
-    with np.load(path) as stored:
-        if stored["format"] > FORMAT:
-            raise InputError(f"{path} was written by a later weldsim. Upgrade weldsim to resume it.")
-        if str(stored["fingerprint"]) != fingerprint(case, "weld"):
-            raise InputError(f"{path} belongs to another case, so it cannot be resumed with this one.")
-        return dict(stored) if stored["format"] == FORMAT else _from_format_1(dict(stored), case, joint)
+def load_checkpoint(folder: Path, case: Case, joint: Joint, comm: Any) -> dict[str, Any]:
+    """What was stored, if anything, in the present format. Collective.
+
+    Every rank maps the file, and so reads only the rows that it takes up.
+    """
+    path = folder / _FILE
+    if not on_root(lambda: _is_there(path, case), comm):
+        return {}
+    stored = read_archive(path, verify=False)
+    return stored if stored["format"] == FORMAT else _from_format_1(stored, case, joint)
+
+
+def _is_there(path: Path, case: Case) -> bool:
+    """Refuse a checkpoint that is there but cannot be resumed."""
+    if not path.exists():
+        return False
+    stored = read_archive(path)
+    if stored["format"] > FORMAT:
+        raise InputError(f"{path} was written by a later weldsim. Upgrade weldsim to resume it.")
+    if str(stored["fingerprint"]) != fingerprint(case, "weld"):
+        raise InputError(f"{path} belongs to another case, so it cannot be resumed with this one.")
+    return True
 
 
 def _from_format_1(saved: dict[str, Any], case: Case, joint: Joint) -> dict[str, Any]:

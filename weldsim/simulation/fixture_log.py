@@ -13,6 +13,7 @@ from weldsim.mechanics.solver import StressSolver
 from weldsim.results.solution import FixtureHistory, Pose, SpringBack
 from weldsim.simulation.state import pose_of
 from weldsim.system.arrays import Floats
+from weldsim.system.blocks import blocks, joined
 
 _KEYS = ("released_at", "released", "displacements", "section_strains")
 
@@ -25,13 +26,22 @@ class FixtureLog:
         body, self.solver = solver.joint.body, solver
         self.reactions = Reactions(solver, kind_of(body).wall(case).along[1] if body.section else None)
         self.times: list[float] = list(saved.get("log.times", ()))
-        self.forces: list[Floats] = list(saved.get("log.forces", ()))
+        self.forces: list[Floats] = list(np.array(saved.get("log.forces", ())))
+        stored = [saved.get(f"log.{key}", ()) if solver.subdomain.comm.rank == 0 else () for key in _KEYS]
+        # The shapes are copied, because the next checkpoint replaces the file that they lie in.
         self.releases = [
-            SpringBack(float(time), tuple(json.loads(names)), *map(Pose, moved, strains))
-            for time, names, moved, strains in zip(
-                *(saved.get(f"log.{key}", ()) for key in _KEYS), strict=True
+            SpringBack(
+                float(time),
+                tuple(json.loads(names)),
+                *(Pose(self._stacked([shape]), strain) for shape, strain in zip(moved, strains, strict=True)),
             )
+            for time, names, moved, strains in zip(*stored, strict=True)
         ]
+
+    def _stacked(self, shapes: list[Floats]) -> Floats:
+        """A copy of some displacements, one after the other."""
+        pieces = (shape[rows].copy() for shape in shapes for rows in blocks(len(shape)))
+        return joined(pieces, self.solver.subdomain.scratch) if shapes else np.zeros((0, 3))
 
     def record(self) -> None:
         """Note the reactions of the committed state."""
@@ -50,12 +60,13 @@ class FixtureLog:
     def snapshot(self) -> dict[str, Any]:
         """The log's part of a checkpoint."""
         poses = [(one.before, one.after) for one in self.releases]
+        moved = self._stacked([pose.displacement for pair in poses for pose in pair])
         return {
             "log.times": np.array(self.times),
             "log.forces": np.array(self.forces),
             "log.released_at": np.array([one.time for one in self.releases]),
             "log.released": np.array([json.dumps(one.names) for one in self.releases], str),
-            "log.displacements": np.array([[pose.displacement for pose in pair] for pair in poses]),
+            "log.displacements": moved.reshape(len(poses), 2, *self.solver.joint.body.points.shape),
             "log.section_strains": np.array([[pose.section_strain for pose in pair] for pair in poses]),
         }
 

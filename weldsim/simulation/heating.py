@@ -3,6 +3,7 @@
 import hashlib
 import math
 import shutil
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,8 @@ from weldsim.results.history import History, load_history, write_step
 from weldsim.simulation.cost import estimate
 from weldsim.simulation.parallel import on_root
 from weldsim.simulation.progress import Progress, SaveTimer, weld_note
+from weldsim.system.archives import read_archive
+from weldsim.system.blocks import joined
 from weldsim.system.files import atomic_path
 from weldsim.system.subdomain import Subdomain
 from weldsim.thermal.weld import ThermalWeld
@@ -88,46 +91,34 @@ def solve_heat(
     """Solve into ``folder``, or in memory. ``resume`` goes on from what is committed there. Collective."""
     comm, digest = subdomain.comm, thermal_fingerprint(case, joint)
 
-    def reopen() -> tuple[History | None, dict[str, Any] | None]:
-        if folder is None:
-            return None, None
-        if not (resume and (folder / "steps.npz").exists()):
-            folder.mkdir(parents=True, exist_ok=True)
-            (folder / "steps.npz").unlink(missing_ok=True)
-            return None, None
+    saved = None
+    if folder is not None and on_root(lambda: _reopen(folder, digest, resume), comm):
         history = load_history(folder)
-        if history.fingerprint != digest:
-            raise InputError(
-                f"{folder.parent} was started from another case, so it cannot be resumed with this one."
-            )
-        with np.load(folder / "steps.npz") as stored:
-            return history, {**stored, "log": history.log} if "numbers" in stored else None
-
-    history, saved = on_root(reopen, comm)
-    if history is not None and history.complete:
-        return history
+        if history.complete:
+            return history
+        stored = read_archive(folder / "steps.npz", verify=False)
+        saved = {**stored, "log": history.log} if "numbers" in stored else None
     shortcuts = case.solver.shortcuts and joint.body.section is None
     weld = ThermalWeld(joint, case.environment, case.time, subdomain, saved, shortcuts)
     rows: list[Any] = []
 
+    def keep(pieces: Iterator[Any]) -> None:
+        if folder is None:
+            rows.append(joined(pieces, None))
+        else:
+            write_step(folder, len(weld.times) - 1, len(joint.body.points), pieces)
+
     def write() -> None:
-        row = subdomain.whole_nodes(weld.solver.temperature)
-        if folder is not None:
-            on_root(lambda: write_step(folder, len(weld.times) - 1, row), comm)
-        elif row is not None:
-            rows.append(row.astype(np.float32))
+        subdomain.all_nodes.stream(weld.solver.temperature.astype(np.float32), keep)
 
     def commit(complete: bool, resumable: bool) -> History:
+        """The history that it returns has its temperatures on rank 0 alone."""
         peak, restart = subdomain.whole_nodes(weld.peak), weld.snapshot() if resumable else {}
-
-        def store() -> History:
-            history = History(
-                folder, np.array(weld.times), weld.birth_step, peak, weld.log, digest, complete, rows
-            )
-            history.commit(**restart)
-            return history
-
-        return on_root(store, comm)
+        history = History(
+            folder, np.array(weld.times), weld.birth_step, peak, weld.log, digest, complete, rows
+        )
+        on_root(lambda: history.commit(**restart), comm)
+        return history
 
     if saved is None:
         write()
@@ -154,4 +145,18 @@ def solve_heat(
         commit(complete=False, resumable=False)
         raise
     tell(1.0)
-    return commit(complete=True, resumable=False)
+    finished = commit(complete=True, resumable=False)
+    return on_root(lambda: finished, comm) if folder is None else load_history(folder)
+
+
+def _reopen(folder: Path, digest: str, resume: bool) -> bool:
+    """Whether the folder has steps to go on from. If it has none, make it ready for the first."""
+    if not (resume and (folder / "steps.npz").exists()):
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / "steps.npz").unlink(missing_ok=True)
+        return False
+    if load_history(folder).fingerprint != digest:
+        raise InputError(
+            f"{folder.parent} was started from another case, so it cannot be resumed with this one."
+        )
+    return True

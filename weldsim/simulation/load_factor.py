@@ -13,6 +13,7 @@ from weldsim.mechanics.iteration.buckling import Mode, lowest_mode
 from weldsim.mechanics.iteration.tangent import Care
 from weldsim.mechanics.solver import StressSolver
 from weldsim.results.solution import Buckling
+from weldsim.simulation.state import without_rigid_motion
 
 
 def twist_factor(solver: StressSolver) -> float:
@@ -64,10 +65,11 @@ def _lowest(solver: StressSolver) -> Mode | None:
 
 
 def _whole(solver: StressSolver, mode: Mode | None, antisymmetric: bool) -> Buckling | None:
-    values = solver.unknowns.whole(mode.values) if mode else None
-    if mode is None or values is None:
+    if mode is None:
         return None
-    values = solver.supports.without_rigid_motion(values).reshape(-1, 3)
-    on_metal = solver.supports.weights[::3, None] > 0
-    moved = np.einsum("ni,nij->nj", values, solver.unknowns.axes) * on_metal
-    return Buckling(mode.load_factor, moved / moved.flat[np.abs(moved).argmax()], antisymmetric)
+    subdomain = solver.subdomain
+    moved = solver.unknowns.displacements(without_rigid_motion(solver, mode.values)).reshape(-1, 3)
+    moved = moved * (solver.supports.weights[3 * subdomain.node_ids, None] > 0)
+    largest = max(subdomain.comm.allgather(moved.flat[np.abs(moved).argmax()]), key=abs)
+    whole = subdomain.whole_nodes(moved / largest)
+    return None if whole is None else Buckling(mode.load_factor, whole, antisymmetric)

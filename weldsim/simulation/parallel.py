@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from weldsim.system import fenicsx
+from weldsim.system.gathering import share_failure
 
 #: Seconds that a failing rank waits to learn whether the others have failed with it.
 GRACE = 10.0
@@ -41,10 +42,8 @@ def on_root[Answer](work: Callable[[], Answer], comm: Any = None) -> Answer:
         except Exception as error:
             failure = error
     _arrive(comm)
-    answer, shared = comm.bcast((answer, failure))
-    if shared is not None:
-        shared.is_echo = failure is None
-        raise failure or shared
+    share_failure(failure, comm)
+    answer = comm.bcast(answer)
     return answer
 
 

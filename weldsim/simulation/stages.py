@@ -46,6 +46,7 @@ def simulate(
         speak = progress if progress and (comm is None or comm.rank == 0) else silent
         with solver_threads():
             subdomain = subdomain_of(joint, comm)
+            subdomain.scratch = folder
             solutions.append(_solve(case, joint, subdomain, folder, resume, thermal_from, speak))
 
     if (comm := world()) is None or joint.body.section is not None:  # A section is too small to share.
@@ -88,7 +89,7 @@ def _solve(
 def _write_temperature_frames(case: Case, joint: Joint, history: History, folder: Path) -> None:
     frames = TransientWriter(joint.body, folder)
     for step in np.unique(np.linspace(0, len(history.times) - 1, case.output.frames).astype(int)):
-        frames.add(float(history.times[step]), history.temperature(step), history.alive(step), None, None)
+        frames.add(float(history.times[step]), history.row(step), history.alive(step))
 
 
 def solve_temperatures(case: Case, joint: Joint, folder: Path | None = None) -> History:

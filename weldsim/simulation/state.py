@@ -1,4 +1,7 @@
-"""The stress solver's committed state on the whole body. All is collective, and on rank 0."""
+"""The stress solver's committed state on the whole body. All is collective.
+
+Each rank works out its own rows. Rank 0 gets them as arrays that are mapped if they are large.
+"""
 
 import numpy as np
 
@@ -11,35 +14,45 @@ from weldsim.system.arrays import Floats
 
 def pose_of(solver: StressSolver) -> Pose | None:
     """How the body lies, without the rigid motion that nothing but pins decides."""
-    unknowns, supports, body = solver.unknowns, solver.supports, solver.joint.body
-    if (values := unknowns.whole(solver.values)) is None:
-        return None
-    if not solver.cells.large:
-        values = supports.without_rigid_motion(values)
-    if body.section is not None:
-        displacement = solver.subdomain.whole_nodes(unknowns.displacements(values).reshape(-1, 3))
-        return Pose(displacement, np.zeros(0) if body.frame.is_ring else values[-3:])
-    displacement = np.einsum("ni,nij->nj", values.reshape(-1, 3), unknowns.axes)
+    subdomain, supports, body = solver.subdomain, solver.supports, solver.joint.body
+    values = solver.values if solver.cells.large else without_rigid_motion(solver, solver.values)
+    moved = solver.unknowns.displacements(values).reshape(-1, 3)[: subdomain.owned]
     if solver.cells.large and supports.free.shape[1]:
-        displacement = turned_back(body.points, displacement, supports.weights[::3], supports.free)
-    return Pose(displacement, np.zeros(0))
-
-
-def deformation_of(solver: StressSolver, with_bending: bool = True) -> Deformation | None:
-    """That, with the stresses and what the material laws report."""
-    subdomain, cells, pose = solver.subdomain, solver.cells, pose_of(solver)
-    stress = subdomain.whole_cells(cells.stress)
-    bending = (
-        subdomain.whole_cells(bending_stress(cells.shape, _own_forces(solver))) if with_bending else None
-    )
-    named = cells.points.named(reported=True)
-    state = {name: subdomain.whole_cells(array.mean(axis=1)) for name, array in named.items()}
-    if pose is None:
+        nodes = subdomain.node_ids[: subdomain.owned]
+        weights = supports.weights[3 * nodes]
+        moved = turned_back(body.points, moved, weights, supports.free, nodes, subdomain.total)
+    if (displacement := subdomain.whole_nodes(moved)) is None:
         return None
-    alive = solver.presence == 1
-    state = {name: array[:, 0] if array.shape[1] == 1 else array for name, array in state.items()}
+    return Pose(displacement, values[-3:] if body.section and not body.frame.is_ring else np.zeros(0))
+
+
+def without_rigid_motion(solver: StressSolver, values: Floats) -> Floats:
+    """A rank's values of the unknowns, less the rigid motion that fits those of all ranks best."""
+    subdomain = solver.subdomain
+    return solver.supports.without_rigid_motion(
+        values, solver.unknowns.ids, 3 * subdomain.owned, subdomain.total
+    )
+
+
+def stress_of(solver: StressSolver) -> Floats | None:
+    """The mean stress of each cell, which is zero in those that are not alive."""
+    stress: Floats | None = solver.subdomain.whole_cells(
+        solver.cells.stress * (solver.cells.presence == 1)[:, None]
+    )
+    return stress
+
+
+def deformation_of(solver: StressSolver) -> Deformation | None:
+    """The pose and the stresses, with what the material laws report."""
+    whole, cells = solver.subdomain.whole_cells, solver.cells
+    pose, stress = pose_of(solver), stress_of(solver)
+    bending = whole(bending_stress(cells.shape, _own_forces(solver)))
+    means = {name: array.mean(axis=1) for name, array in cells.points.named(reported=True).items()}
+    state = {name: whole(array[:, 0] if array.shape[1] == 1 else array) for name, array in means.items()}
+    if pose is None or stress is None:
+        return None
     return Deformation(
-        pose.displacement, stress * alive[:, None], state, alive, pose.strain_along, bending=bending
+        pose.displacement, stress, state, solver.presence == 1, pose.strain_along, bending=bending
     )
 
 

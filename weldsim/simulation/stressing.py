@@ -25,8 +25,9 @@ from weldsim.simulation.load_factor import lowest_buckling, twist_factor
 from weldsim.simulation.parallel import on_root
 from weldsim.simulation.progress import Progress, SaveTimer, weld_note
 from weldsim.simulation.sleeping import cell_temperatures, plan_sleep
-from weldsim.simulation.state import deformation_of
+from weldsim.simulation.state import deformation_of, pose_of, stress_of
 from weldsim.system.arrays import Floats, Ints
+from weldsim.system.blocks import blocks
 from weldsim.system.subdomain import Subdomain
 
 
@@ -45,12 +46,7 @@ class StressStage:
         self.case, self.joint, self.subdomain, self.history = case, joint, subdomain, history
         self.folder, self.began = folder, time.perf_counter()
         unborn = np.flatnonzero(history.birth_step > 0)
-        saved = (
-            on_root(
-                lambda: load_checkpoint(folder, case, joint) if folder and resume else None, subdomain.comm
-            )
-            or {}
-        )
+        saved = load_checkpoint(folder, case, joint, subdomain.comm) if folder and resume else {}
         self.cold_metal = ColdMetal(case, joint, history)
         if self.cold_metal.spans and "anchor" not in saved:
             saved = {}  # Stresses that were begun without the cold metal's hold would spoil the distortion.
@@ -225,7 +221,7 @@ class StressStage:
         self._tell(progress, 1.0)
         if deformation is None:
             return None
-        if not np.isfinite(deformation.stress).all():
+        if not np.isfinite([deformation.stress.min(), deformation.stress.max()]).all():
             raise SolveError(
                 "The final stresses are not all finite numbers. Check the material's properties."
             )
@@ -258,9 +254,11 @@ class StressStage:
                 f"The plastic strain reaches {strain:.0%}, far past what small-strain theory covers. "
                 "Treat the stresses around that place with care.",
             )
-        stress = von_mises(deformation.stress)
-        for part, material in enumerate(self.joint.materials):
-            if excess := material.past_strength(stress[self.joint.body.part == part].max(initial=0)):
+        parts, highest = self.joint.body.part, np.zeros(len(self.joint.materials))
+        for rows in blocks(len(parts)):
+            np.maximum.at(highest, parts[rows], von_mises(deformation.stress[rows]))
+        for material, stress in zip(self.joint.materials, highest, strict=True):
+            if excess := material.past_strength(stress):
                 yield RunWarning("above-tensile-strength", excess)
         if self.changed_law:
             yield RunWarning(
@@ -279,11 +277,11 @@ class StressStage:
     def _add_frame(self, now: float) -> None:
         if self.folder is None:
             return
-        deformation = deformation_of(self.solver, with_bending=False)
+        pose, stress = pose_of(self.solver), stress_of(self.solver)
 
         def write() -> None:
-            assert deformation is not None
-            temperature = self.history.temperature(self.step)
-            self.frames.add(now, temperature, deformation.alive, deformation.displacement, deformation.stress)
+            assert pose is not None
+            alive = self.solver.presence == 1
+            self.frames.add(now, self.history.row(self.step), alive, pose.displacement, stress)
 
         on_root(write, self.subdomain.comm)

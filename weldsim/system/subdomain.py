@@ -1,11 +1,14 @@
 """One rank's share of the body, as a DOLFINx mesh, and the traffic between the shares."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from weldsim.system import fenicsx
 from weldsim.system.arrays import Floats, Ints
+from weldsim.system.blocks import joined
+from weldsim.system.gathering import Gatherer
 
 #: A brick's corners in DOLFINx's order, and back again.
 DOLFINX_CORNERS = [0, 1, 3, 2, 4, 5, 7, 6]
@@ -27,7 +30,9 @@ class Subdomain:
         from mpi4py import MPI
 
         self.comm = comm = MPI.COMM_SELF if comm is None else comm
-        self.owner, self._node_count = owner, len(points)
+        self.owner = owner
+        #: The folder in which large whole arrays lie. Without one they are in memory.
+        self.scratch: Path | None = None
         mine = np.flatnonzero(self.owner == comm.rank)
 
         def keep_here(*_: Any) -> Any:
@@ -53,6 +58,8 @@ class Subdomain:
         self.node_ids[self.cells] = cells[self.cell_ids]
         self.points: Floats = points[self.node_ids]
         self._traffic = dolfinx.la.vector(self.index_map)
+        self.all_nodes = Gatherer(self.node_ids[: self.owned], len(points), comm)
+        self.all_cells = Gatherer(self.cell_ids, len(cells), comm)
 
     def assemble(self, partial: Floats) -> Floats:
         """Sum a partial node array onto the nodes that this rank owns."""
@@ -79,17 +86,8 @@ class Subdomain:
 
     def whole_nodes(self, values: Any) -> Any:
         """A node array in the body's numbering, on rank 0; ``None`` elsewhere."""
-        return self._whole(self.node_ids[: self.owned], values[: self.owned], self._node_count)
+        return self.all_nodes.stream(values, lambda pieces: joined(pieces, self.scratch))
 
     def whole_cells(self, values: Any) -> Any:
         """A cell array in the body's numbering, on rank 0; ``None`` elsewhere."""
-        return self._whole(self.cell_ids, values, len(self.owner))
-
-    def _whole(self, ids: Ints, values: Any, count: int) -> Any:
-        pieces = [(ids, values)] if self.comm.size == 1 else self.comm.gather((ids, values))
-        if pieces is None:
-            return None
-        whole = np.zeros((count, *values.shape[1:]), values.dtype)
-        for piece_ids, piece in pieces:
-            whole[piece_ids] = piece
-        return whole
+        return self.all_cells.stream(values, lambda pieces: joined(pieces, self.scratch))

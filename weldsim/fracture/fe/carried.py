@@ -52,14 +52,14 @@ def weld_temperature(result: Result | None, layout: Layout, time: float) -> Carr
     position = float(np.interp(time, times, np.arange(len(times))))
     before, share = int(position), position % 1
 
-    earlier = history.temperature(before)
-    at_nodes = earlier + share * (history.temperature(before + (share > 0)) - earlier)
+    rows = history.row(before), history.row(before + (share > 0))
     born = Locator(result.body, history.alive(before))
 
     def at_points(flat: Floats) -> Floats:
         fix = f"At {time:g} s it may not yet be welded full: give a later `fe.temperature.time`"
         weld = _in_metal(lambda points: born.find(points).inside, layout, flat, fix)
-        return born.require(weld).interpolate(at_nodes)
+        earlier, later = map(born.require(weld).interpolate, rows)
+        return earlier + share * (later - earlier)
 
     return lambda flat: _reduced(layout, at_points, flat, np.ones(1))
 

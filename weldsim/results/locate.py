@@ -12,6 +12,7 @@ from weldsim.mesh.bricks import shape
 from weldsim.mesh.locate import BrickSearch, facet_sag
 from weldsim.results.chart import Chart
 from weldsim.system.arrays import Floats, Ints, Mask
+from weldsim.system.blocks import blocks
 
 #: mm. A point this near the metal lies on its surface, which forgives a rounded coordinate.
 ON_SURFACE = 0.01
@@ -56,16 +57,34 @@ class Locator:
     """Locates points in the bricks of ``body``, or in those that ``cells`` marks.
 
     A half model stands for the whole joint, and a section for every position along the weld. A point on
-    the face between two beads belongs to the earlier, and parent metal comes first.
+    the face between two beads belongs to the earlier, and parent metal comes first. It keeps only a box
+    round each brick, and searches the bricks that lie near the points.
     """
 
     def __init__(self, body: Body, cells: Mask | None = None) -> None:
         self.body = body
         self._chart = Chart(body)
         self._cells = np.arange(len(body.cells)) if cells is None else np.flatnonzero(cells)
-        corners = self._chart.corners(body.cells[self._cells])
-        sag = np.zeros(len(corners)) if kind_of(body).swept else facet_sag(corners)
-        self._search = BrickSearch(corners, np.maximum(sag, ON_SURFACE), body.bead[self._cells])
+        self._low, self._high = np.empty((2, 3, len(self._cells)))
+        for rows in blocks(len(self._cells)):
+            corners, reach = self._bricks(self._cells[rows])
+            self._low[:, rows], self._high[:, rows] = (
+                corners.min(axis=1).T - reach,
+                corners.max(axis=1).T + reach,
+            )
+
+    def _bricks(self, cells: Ints) -> tuple[Floats, Floats]:
+        """The corners of some cells, and how far from each a point may lie."""
+        corners = self._chart.corners(self.body.cells[cells])
+        sag = np.zeros(len(corners)) if kind_of(self.body).swept else facet_sag(corners)
+        return corners, np.maximum(sag, ON_SURFACE)
+
+    def _near(self, points: Floats) -> Ints:
+        """The cells whose box holds some point's coordinate in each direction."""
+        near = np.arange(len(self._cells))
+        for low, high, values in zip(self._low, self._high, np.sort(points.T), strict=True):
+            near = near[np.append(values, np.inf)[np.searchsorted(values, low[near])] <= high[near]]
+        return self._cells[near]
 
     def find(self, weld: ArrayLike) -> Located:
         """Locate points given as along, across and height."""
@@ -87,16 +106,15 @@ class Locator:
         turns = (0, -self._chart.period, self._chart.period) if self._chart.unrolled else (0,)
         for turn in turns:
             sought = np.flatnonzero(finite & (gap > 0))
+            if not len(cells := self._near(points[sought] + [turn, 0, 0])):
+                continue
+            search = BrickSearch(*self._bricks(cells), self.body.bead[cells])
             for start in range(0, len(sought), _BATCH):
                 batch = sought[start : start + _BATCH]
-                which, found, where, distance = self._search.nearest(points[batch] + [turn, 0, 0])
+                which, found, where, distance = search.nearest(points[batch] + [turn, 0, 0])
                 better = distance < gap[batch[which]]
                 rows = batch[which[better]]
-                cell[rows], reference[rows], gap[rows] = (
-                    self._cells[found[better]],
-                    where[better],
-                    distance[better],
-                )
+                cell[rows], reference[rows], gap[rows] = cells[found[better]], where[better], distance[better]
         return Located(np.isfinite(gap), cell, self.body.cells[cell], shape(reference), mirrored)
 
     def require(self, weld: ArrayLike) -> Located:

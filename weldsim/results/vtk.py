@@ -40,7 +40,10 @@ def write_vtu(
         "Points": {"Points": (node_count, _kept(body.points, used))},
         "Cells": {
             "connectivity": (8 * cell_count, (number[cells].ravel() for cells in _kept(body.cells, alive))),
-            "offsets": (cell_count, [8 * np.arange(1, cell_count + 1)]),
+            "offsets": (
+                cell_count,
+                (8 * np.arange(rows.start, rows.stop) + 8 for rows in blocks(cell_count)),
+            ),
             "types": (cell_count, [np.full(cell_count, HEXAHEDRON, np.uint8)]),
         },
         "PointData": {name: (node_count, _kept(values, used)) for name, values in at_points.items()},

@@ -20,7 +20,8 @@ from weldsim.system.files import atomic_path
 _HEADER = struct.Struct("<26xHH")
 #: The bytes of the extra record that holds 64-bit sizes, and the number of the one that holds only padding.
 _ZIP64, _PADDING = 20, 0xD935
-_CHUNK = 2**16
+#: Bytes read at a time to verify an array.
+_CHUNK = 2**14
 
 
 def write_archive(path: Path, arrays: Mapping[str, Any]) -> None:

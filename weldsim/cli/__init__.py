@@ -114,7 +114,8 @@ def main(arguments: list[str] | None = None) -> NoReturn:
 
 def _end(status: int, message: str) -> NoReturn:
     """End after something that may have struck this MPI rank alone, while the others wait for it."""
-    from weldsim.simulation.parallel import abort, is_echo, is_root
+    from weldsim.simulation.parallel import abort, is_root
+    from weldsim.system.echoes import is_echo
 
     if is_echo(sys.exception()):
         sys.exit(status)

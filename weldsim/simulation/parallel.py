@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from weldsim.system import fenicsx
-from weldsim.system.gathering import share_failure
+from weldsim.system.echoes import share_failure
 
 #: Seconds that a failing rank waits to learn whether the others have failed with it.
 GRACE = 10.0
@@ -66,11 +66,6 @@ def failing_together() -> Iterator[None]:
             comm.Abort(1)
         raise
     comm.Free()
-
-
-def is_echo(error: BaseException | None) -> bool:
-    """Whether this is another rank's copy of an error of rank 0's, which reports it."""
-    return getattr(error, "is_echo", False)
 
 
 def abort(status: int) -> None:

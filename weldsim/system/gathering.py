@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from weldsim.system.arrays import Ints
 from weldsim.system.blocks import blocks
+from weldsim.system.echoes import share_failure
 
 type Reader[Answer] = Callable[[Iterator[NDArray[Any]]], Answer]
 
@@ -45,11 +46,3 @@ class Gatherer:
                 for places, part in shares:
                     block[places] = part
                 yield block
-
-
-def share_failure(failure: Exception | None, comm: Any) -> None:
-    """Raise rank 0's ``failure`` on every rank, if it had one, with the copies marked as echoes."""
-    shared = comm.bcast(failure)
-    if shared is not None:
-        shared.is_echo = failure is None
-        raise failure or shared

@@ -32,7 +32,8 @@ def command(case: CaseArgument) -> None:
             heat = f"{power / speed / 1000:.3g} kJ/mm net ({power:,.0f} W at {speed:.3g} mm/s)"
             rows.append(("Heat input", f"{heat}, {which}" if len(joint.passes) > 1 else heat))
         body = joint.body
-        extent = ", a cross-section" * bool(body.section) + ", half of the joint" * body.symmetric
+        extent = ", a cross-section" * bool(body.section) + ", heated layer by layer" * body.layered
+        extent += ", half of the joint" * body.symmetric
         steps = sorted({f"{weld.step:.3g} s" for weld in joint.passes}, key=lambda text: float(text[:-2]))
         arc_step = steps[0] if len(steps) == 1 else f"{steps[0]} to {steps[-1]}"
         for metal in joint.materials:

@@ -101,6 +101,8 @@ def _unsupported(case: Case, joint: Joint) -> list[str]:
     found, stress = [], case.solver.stress
     if joint.body.section is not None:
         found.append('a section model. Remove `model = "section"`.')
+    if joint.body.layered:
+        found.append('heating layer by layer. Remove `model = "3d-fast"`.')
     if any(len(weld_pass.cells) for weld_pass in joint.passes):
         found.append(
             "the birth of filler. Only autogenous runs, with no groove and no beads, can be exported."

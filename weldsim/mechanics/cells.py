@@ -141,7 +141,9 @@ class Cells:
     def stiffness(self, cells: Ints, geometric: float = 1.0, damped: bool = False) -> Floats:
         """The trial tangent matrices of some cells, with a share of any geometric stiffness."""
         # A cell that is not there may be strained without limit, and must not buckle.
-        matrices = elements.stiffness(cells, self.shape, self.trial, geometric * (self.presence[cells] == 1), damped)
+        matrices = elements.stiffness(
+            cells, self.shape, self.trial, geometric * (self.presence[cells] == 1), damped
+        )
         if self.fixtures:
             self.fixtures.add_stiffness(cells, matrices)
         return matrices + self.foundation.stiffness(cells) if self.foundation else matrices

@@ -305,10 +305,8 @@ class StressSolver:
         self.values, self.time, self.steps = self.values + step.motion, time, self.steps + 1
         if self.equilibrium.sleep:
             return
-        if (
-            self.cells.large
-            and self._gauge.read(step.motion)
-            > max(self.joint.body.thickness, SNAP * (self._gauge.read(earlier) or np.inf))
+        if self.cells.large and self._gauge.read(step.motion) > max(
+            self.joint.body.thickness, SNAP * (self._gauge.read(earlier) or np.inf)
         ):
             self.course.snapped_at = self.time
             self._guesser.forget()

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from weldsim.system import fenicsx
+from weldsim.system.echoes import share_failure
 
 #: Seconds that a failing rank waits to learn whether the others have failed with it.
 GRACE = 10.0
@@ -41,10 +42,8 @@ def on_root[Answer](work: Callable[[], Answer], comm: Any = None) -> Answer:
         except Exception as error:
             failure = error
     _arrive(comm)
-    answer, shared = comm.bcast((answer, failure))
-    if shared is not None:
-        shared.is_echo = failure is None
-        raise failure or shared
+    share_failure(failure, comm)
+    answer = comm.bcast(answer)
     return answer
 
 
@@ -67,11 +66,6 @@ def failing_together() -> Iterator[None]:
             comm.Abort(1)
         raise
     comm.Free()
-
-
-def is_echo(error: BaseException | None) -> bool:
-    """Whether this is another rank's copy of an error of rank 0's, which reports it."""
-    return getattr(error, "is_echo", False)
 
 
 def abort(status: int) -> None:

@@ -12,7 +12,6 @@ from weldsim.errors import RunWarning, SolveError
 from weldsim.joint.model import Joint
 from weldsim.joint.procedure.steps import InstantStep, Release, Remove, Tighten, holding, schedule
 from weldsim.mechanics.solver import POLISH, StressSolver
-from weldsim.mechanics.steps import StepChooser
 from weldsim.results import TransientWriter
 from weldsim.results.chart import von_mises
 from weldsim.results.history import History
@@ -25,9 +24,11 @@ from weldsim.simulation.load_factor import lowest_buckling, twist_factor
 from weldsim.simulation.parallel import on_root
 from weldsim.simulation.progress import Progress, SaveTimer, weld_note
 from weldsim.simulation.sleeping import plan_sleep
-from weldsim.simulation.state import deformation_of
+from weldsim.simulation.state import deformation_of, pose_of, stress_of
+from weldsim.simulation.stepping import Stepper
 from weldsim.simulation.temperatures import CellTemperatures
 from weldsim.system.arrays import Floats
+from weldsim.system.blocks import blocks
 from weldsim.system.subdomain import Subdomain
 
 
@@ -47,12 +48,7 @@ class StressStage:
         self.folder, self.began = folder, time.perf_counter()
         self.temperatures = CellTemperatures(joint.body, history, subdomain)
         unborn = np.flatnonzero(history.birth_step > 0)
-        saved = (
-            on_root(
-                lambda: load_checkpoint(folder, case, joint) if folder and resume else None, subdomain.comm
-            )
-            or {}
-        )
+        saved = load_checkpoint(folder, case, joint, subdomain.comm) if folder and resume else {}
         self.cold_metal = ColdMetal(case, joint, history)
         if self.cold_metal.spans and "anchor" not in saved:
             saved = {}  # Stresses that were begun without the cold metal's hold would spoil the distortion.
@@ -76,9 +72,7 @@ class StressStage:
         if saved:
             self.solver.restore(saved, holding(taken), self.cold_metal.grip_after(self.step))
             if saved["format"] == 1:
-                carry_over(
-                    self.solver, map(self.temperatures.at, range(self.step + 1)), history.birth_step
-                )
+                carry_over(self.solver, map(self.temperatures.at, range(self.step + 1)), history.birth_step)
         else:
             for step in taken:
                 self.solver.apply(step)
@@ -121,41 +115,18 @@ class StressStage:
         history, solver, subdomain = self.history, self.solver, self.subdomain
         last, timer = len(history.times) - 1, SaveTimer(self.case.output.checkpoint_every)
         spacing = last / (self.case.output.frames - 1)
-        melting = np.array([material.melting_point for material in self.joint.materials])[solver.cells.part]
-        born_at = np.zeros(len(self.joint.body.cells))
-        for weld_pass in self.joint.passes:
-            born_at[weld_pass.cells] = weld_pass.birth_temperature
-        born_at, birth_step = born_at[subdomain.cell_ids], history.birth_step[subdomain.cell_ids]
         if self.step == 0:
             self._add_frame(0.0)
-        peak = float(history.peak_temperature[self.joint.body.cells].mean(axis=1).max())
-        chooser = StepChooser(self.case.environment.ambient, melting, peak, self.case.time.refine)
+        stepper = Stepper(self.case, solver, self.temperatures, self.step)
         wake_at, framed = 0, self.step
-        highest = np.full(len(born_at), -1e9)
-        import os
-        marks = {int(np.searchsorted(history.times, r.start - 1e-9)) + k + o for p, r in zip(self.joint.passes, history.log.passes) if p.blocks for k in p.blocks.heated for o in eval(os.environ.get("OFF", "[0]"))}
-        if marks: chooser.refine *= float(os.environ.get("COOL", 0.3))
         for step in range(self.step + 1, last + 1):
-            awake = solver.cells.awake
-            now, following = (self.temperatures.at(min(at, last), awake) for at in (step, step + 1))
-            # Cells that are waiting for a solve to be born in count from their birth temperature.
-            solved = np.where(solver.cells.presence == 1, solver.cells.temperature, born_at)[awake]
-            live, arriving = birth_step[awake] <= step, birth_step[awake] == step + 1
-            due = chooser.is_due(solved, now, following, live, arriving, awake)
-            due = due or self.cold_metal.changes_at(step) or self._is_waiting(step) or step == last
-            full = self.temperatures.at(step)
-            highest = np.maximum(highest, np.where(birth_step <= step, full, -1e9))
-            if self.joint.body.layered and any(r.start < history.times[step] < r.end - 1e-6 for r in history.log.passes):
-                due = step in marks
+            due = stepper.is_due(step) or step == last
+            due = due or self.cold_metal.changes_at(step) or self._is_waiting(step)
             if step >= wake_at:
                 solver.wake()
             if not subdomain.total(int(due)):
                 continue
-            was = np.where(solver.cells.presence == 1, solver.cells.temperature, born_at)
-            h = float(os.environ.get("HOLD", 1)) * self.joint.body.layered
-            self._advance(step, np.where((highest > was) & (step < last) & (solver.cells.presence == 1), full + h * (highest - full), full))
-            highest = np.full(len(born_at), -1e9)
-            chooser.solved()
+            self._advance(step, stepper.take(step))
             self._tell(progress, step / (last + 1))
             if solver.equilibrium.sleep:
                 continue
@@ -234,7 +205,7 @@ class StressStage:
         self._tell(progress, 1.0)
         if deformation is None:
             return None
-        if not np.isfinite(deformation.stress).all():
+        if not np.isfinite([deformation.stress.min(), deformation.stress.max()]).all():
             raise SolveError(
                 "The final stresses are not all finite numbers. Check the material's properties."
             )
@@ -267,9 +238,11 @@ class StressStage:
                 f"The plastic strain reaches {strain:.0%}, far past what small-strain theory covers. "
                 "Treat the stresses around that place with care.",
             )
-        stress = von_mises(deformation.stress)
-        for part, material in enumerate(self.joint.materials):
-            if excess := material.past_strength(stress[self.joint.body.part == part].max(initial=0)):
+        parts, highest = self.joint.body.part, np.zeros(len(self.joint.materials))
+        for rows in blocks(len(parts)):
+            np.maximum.at(highest, parts[rows], von_mises(deformation.stress[rows]))
+        for material, stress in zip(self.joint.materials, highest, strict=True):
+            if excess := material.past_strength(stress):
                 yield RunWarning("above-tensile-strength", excess)
         if self.changed_law:
             yield RunWarning(
@@ -289,11 +262,11 @@ class StressStage:
         if self.folder is None:
             return
         self.solver.catch_up()
-        deformation = deformation_of(self.solver, with_bending=False)
+        pose, stress = pose_of(self.solver), stress_of(self.solver)
 
         def write() -> None:
-            assert deformation is not None
-            temperature = self.history.temperature(self.step)
-            self.frames.add(now, temperature, deformation.alive, deformation.displacement, deformation.stress)
+            assert pose is not None
+            alive = self.solver.presence == 1
+            self.frames.add(now, self.history.row(self.step), alive, pose.displacement, stress)
 
         on_root(write, self.subdomain.comm)

@@ -2,6 +2,7 @@
 
 import numpy as np
 from numba import njit
+from numpy.typing import NDArray
 
 from weldsim.joint.model import Body
 from weldsim.results.history import History
@@ -15,17 +16,16 @@ class CellTemperatures:
     def __init__(self, body: Body, history: History, subdomain: Subdomain) -> None:
         self.history, self.subdomain = history, subdomain
         self._nodes = np.ascontiguousarray(body.cells[subdomain.cell_ids][:, body.thermal_corners], np.uint32)
-        self._all = np.arange(len(self._nodes))
 
-    def at(self, step: int, cells: Ints | None = None) -> Floats:
-        """Those of some cells, or of all, at a thermal step."""
-        return _means(self.history.temperature(step), self._nodes, self._all if cells is None else cells)
+    def at(self, step: int) -> Floats:
+        """Those at a thermal step."""
+        return _means(self.history.row(step), self._nodes)
 
 
 @njit(cache=True, nogil=True)
-def _means(values: Floats, nodes: Ints, cells: Ints) -> Floats:
-    means = np.zeros(len(cells))
-    for index, cell in enumerate(cells):
+def _means(values: NDArray[np.float32], nodes: Ints) -> Floats:
+    means = np.zeros(len(nodes))
+    for cell in range(len(nodes)):
         for corner in range(8):
-            means[index] += values[nodes[cell, corner]] / 8
+            means[cell] += values[nodes[cell, corner]] / 8
     return means

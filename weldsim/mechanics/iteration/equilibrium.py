@@ -74,7 +74,9 @@ class Equilibrium(Balance):
         if not quick:
             return self._solve_whole(values, applied, tolerance, play, None)
         begun = self._solve_yielding(values, applied, tolerance, guess, play)
-        return begun is not None and (begun.done or self._solve_whole(values, applied, tolerance, play, begun))
+        return begun is not None and (
+            begun.done or self._solve_whole(values, applied, tolerance, play, begun)
+        )
 
     def _weigh(self, values: Floats, applied: Floats | float) -> tuple[Floats, float]:
         """Evaluate every waking cell. Returns the load that is left, and the worst imbalance."""
@@ -88,7 +90,12 @@ class Equilibrium(Balance):
         return self.tangent.refresh(stale, care, BIRTH_JUMP if poor else MODULUS_JUMP, stressed=not poor)
 
     def _solve_yielding(
-        self, values: Floats, applied: Floats | float, tolerance: float, guess: Guess | None, play: Floats | None
+        self,
+        values: Floats,
+        applied: Floats | float,
+        tolerance: float,
+        guess: Guess | None,
+        play: Floats | None,
     ) -> Begun | None:
         """Balance the cells that yield or are far out, while the others answer linearly. None if that fails."""
         cells, accepted = self.cells, QUICK_TOLERANCES * tolerance
@@ -129,13 +136,20 @@ class Equilibrium(Balance):
         return Begun(trusted and worst <= accepted and not moving, first, moving, pushes)
 
     def _solve_whole(
-        self, values: Floats, applied: Floats | float, tolerance: float, play: Floats | None, begun: Begun | None
+        self,
+        values: Floats,
+        applied: Floats | float,
+        tolerance: float,
+        play: Floats | None,
+        begun: Begun | None,
     ) -> bool:
         """Make rounds that each check the whole body, from the start or after a quick beginning."""
         cells, tangent, leaps, quick = self.cells, self.tangent, Leaps(self), begun is not None
         accepted = tolerance * (QUICK_TOLERANCES if quick else 1)
         _, first, moving, pushes = begun or Begun()
-        for attempt in range(quick, SLEEPING_ROUNDS if self.sleep else MOST_ROUNDS * (1 + (play is not None))):
+        for attempt in range(
+            quick, SLEEPING_ROUNDS if self.sleep else MOST_ROUNDS * (1 + (play is not None))
+        ):
             (load, worst), shifting = self._weigh(values, applied), False
             if cells.fixtures:
                 pushes, before = cells.fixtures.push.copy(), pushes

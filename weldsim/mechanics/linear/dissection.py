@@ -110,7 +110,9 @@ def dissect(nodes: Ints, coordinates: Floats, unknowns: Ints, shared: Ints) -> T
     )
 
 
-def share_branches(tree: Tree, work: Floats | Ints, threads: int, trunk_cost: float = 1.0) -> tuple[list[Ints], Ints]:
+def share_branches(
+    tree: Tree, work: Floats | Ints, threads: int, trunk_cost: float = 1.0
+) -> tuple[list[Ints], Ints]:
     """Divide the substructures that have work into an independent list for each thread, and a trunk above.
 
     Work in the trunk takes ``trunk_cost`` times as long as on one thread.

@@ -29,10 +29,15 @@ class Patch:
     def factor(self, tangent: Tangent) -> bool:
         """False if the cells' matrices are not definite."""
         tree = self._factors.tree
-        self._matrices, by_number = np.empty((*self._rows.shape, self._rows.shape[1]), np.float32), np.argsort(tree.cells)
+        self._matrices, by_number = (
+            np.empty((*self._rows.shape, self._rows.shape[1]), np.float32),
+            np.argsort(tree.cells),
+        )
 
         def kept(cells: Ints) -> Floats:
-            self._matrices[by_number[np.searchsorted(tree.cells, cells, sorter=by_number)]] = found = tangent(cells)
+            self._matrices[by_number[np.searchsorted(tree.cells, cells, sorter=by_number)]] = found = tangent(
+                cells
+            )
             return found
 
         self._sweep = Sweep(self._factors, self.holders)
@@ -121,7 +126,10 @@ def _narrowed(
     boundary, in_parent = np.empty(room, np.uint32), np.empty(room, np.uint32)
     in_leaf, place, count = np.full(rows.shape, -1), np.empty(number[-1], np.int64), 0
     for s in np.flatnonzero(chosen):
-        first, pivots = number[whole.pivot_start[s]], number[whole.pivot_start[s + 1]] - number[whole.pivot_start[s]]
+        first, pivots = (
+            number[whole.pivot_start[s]],
+            number[whole.pivot_start[s + 1]] - number[whole.pivot_start[s]],
+        )
         place[first : first + pivots] = np.arange(pivots)
         begins[s] = count
         for row in whole.boundary[whole.boundary_start[s] : whole.boundary_start[s + 1]]:

@@ -38,7 +38,7 @@ class Section:
 
 @dataclass(frozen=True)
 class Layers:
-    """The layers of cells of a swept body. A brick's corners 0-3 are on its near face, at the lower `along`."""
+    """A swept body's layers of cells. A brick's corners 0-3 are on its near face, at the lower `along`."""
 
     #: mm. The thickness of the slab that stands for a layer under the torch.
     SLAB: ClassVar[float] = 1.0
@@ -59,7 +59,7 @@ class Body:
     frame: Frame
     symmetric: bool = False
     section: Section | None = None
-    #: As in `3d-fast`: the layers of cells are long, and each has the temperatures of its near face throughout.
+    #: As in `3d-fast`: each layer of cells is long, and has the temperatures of its near face throughout.
     layered: bool = False
 
     @cached_property
@@ -74,7 +74,7 @@ class Body:
         return np.arange(8) % (4 if self.layered else 8)
 
     def heated_corners(self, cells: Ints | slice = slice(None)) -> Floats:
-        """The corners of cells as the torch meets them: if ``layered``, of a thin slab about the near face."""
+        """Cells' corners as the torch meets them: if ``layered``, those of a slab about the near face."""
         corners = self.points[self.cells[cells][:, self.thermal_corners]]
         if self.layered:
             along = self.frame.axes(corners[:, 0])[:, None, 0]

@@ -85,8 +85,8 @@ class _Butt(Model):
     )
     model: Literal["3d", "3d-fast", "section"] = Field(
         "3d",
-        description="`3d-fast` heats long layers of cells one after another, for welds of many passes. `section` "
-        "solves a cross-section: generalised plane strain, or axisymmetric on a pipe.",
+        description="`3d-fast` heats long layers of cells one after another, for welds of many passes. "
+        "`section` solves a cross-section: generalised plane strain, or axisymmetric on a pipe.",
     )
     section_at: Along | None = Field(
         None, description="Where along the weld a section lies. Default: mid-length, or 180 deg."

@@ -34,7 +34,7 @@ class Tee(Model):
     )
     model: Literal["3d", "3d-fast", "section"] = Field(
         "3d",
-        description="`3d-fast` heats long layers of cells one after another. `section` solves a cross-section.",
+        description="`3d-fast` heats long layers of cells in turn. `section` solves a cross-section.",
     )
     section_at: Length | None = Field(None, ge=0, description="Where the section lies. Default: the middle.")
     symmetry: bool = Field(

@@ -69,6 +69,12 @@ class SweptKind(JointKind):
                 notes.choices.append("A section has one layer of cells, so mesh.along is not used.")
         else:
             stations = node_planes(case, line, outline.runs, outline.sizes)
+            if case.joint.model == "3d-fast":
+                notes.choices.append(
+                    f"3d-fast heats {len(stations) - 1} layers of cells one after another, each up to "
+                    f"{np.diff(stations).max() / line.per_mm:.3g} mm long. It leaves out all that varies "
+                    "within a layer, such as a crater."
+                )
             if line.ring and len(stations) <= 24:
                 notes.warn(
                     "coarse-ring",

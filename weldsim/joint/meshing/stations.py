@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 
 #: The longest default cell round a pipe, in degrees, and the longest layer of `3d-fast`.
 WIDEST_ANGLE, WIDEST_LAYER = 7.5, 12.0
-#: In `3d-fast` a layer at a start or a stop has this share of the usual length, and grows by this share of its
-#: distance from there.
+#: In `3d-fast` a layer at a start or a stop has this share of the usual length, and grows by this share of
+#: its distance from there.
 END_LAYER, END_GROWTH = 0.5, 0.25
 
 

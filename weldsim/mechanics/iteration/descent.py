@@ -32,7 +32,7 @@ class Descent:
         return self.balance.forces(self.values, self.focus.cells)[self.focus.unknowns]
 
     def _answer(self, load: Floats) -> Floats:
-        """The stored tangent's, once the linear solver has caught up with any work that it should not put off."""
+        """The stored tangent's. If that overshoots, the linear solver first does the work that it put off."""
         balance, motion = self.balance, self.focus.solve(load)
         if self.care is Care.SPARING and self.focus.is_too_soft(load, motion):
             balance.tangent.refresh(np.zeros(len(balance.cells.all), bool))

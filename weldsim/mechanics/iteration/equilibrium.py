@@ -97,7 +97,7 @@ class Equilibrium(Balance):
         guess: Guess | None,
         play: Floats | None,
     ) -> Begun | None:
-        """Balance the cells that yield or are far out, while the others answer linearly. None if that fails."""
+        """Balance the cells that yield or are far out, while the rest answer linearly. None on failure."""
         cells, accepted = self.cells, QUICK_TOLERANCES * tolerance
         yielding = cells.trial.softness > 0
         load, first = self._weigh(values, applied)

@@ -44,7 +44,7 @@ class Patch:
         return self._factors.factor(self.holders, kept, np.zeros(len(tree.order), bool))
 
     def solve(self, values: Floats, by_tree: Callable[[Floats], None]) -> None:
-        """Turn a load into a motion, in place: inside, then by the whole tree, and inside again for symmetry."""
+        """Turn a load into a motion, in place: inside, by the whole tree, and for symmetry inside again."""
         inside = self._factors.tree.order
         local, load = np.zeros(len(values)), values[inside]
         local[inside] = self._answer(load.copy())
@@ -120,7 +120,7 @@ def touching(members: Ints, cells: Ints, marked: Mask) -> Mask:
 def _narrowed(
     whole: Tree, chosen: Mask, inside: Mask, number: Ints, cell_start: Ints, rows: Ints
 ) -> tuple[Ints, Any, Any, Ints]:
-    """The widths of the boundaries, and ``boundary``, ``in_parent`` and ``in_leaf``, of the unknowns inside."""
+    """The boundaries' widths, ``boundary``, ``in_parent`` and ``in_leaf``, for the unknowns inside."""
     room = (np.diff(whole.boundary_start) * chosen).sum()
     widths, begins = np.zeros(len(chosen), np.int64), np.zeros(len(chosen), np.int64)
     boundary, in_parent = np.empty(room, np.uint32), np.empty(room, np.uint32)

@@ -167,7 +167,7 @@ class Branches:
     def __init__(
         self, solver: Substructures, active: Mask, load: Floats, within: Mask, outer_rows: Ints | None
     ) -> None:
-        """``load`` is in the tree's numbering. ``outer_rows`` are those of the focus that this one narrows."""
+        """``load`` is in the tree's numbering. ``outer_rows`` are those of a focus that this narrows."""
         factors, chosen = solver.factors, solver.holding(active)
         self.solver, self._outer_rows = solver, outer_rows
         self._chosen = chosen = (chosen | solver.patch.holders if solver.patch else chosen) & within

@@ -72,7 +72,9 @@ def test_a_layer_has_the_transient_thermal_cycle_and_the_arc_gives_all_its_energ
     given = sum(130 * 20 * 0.8 * run["length_mm"] / 5 for run in fast["passes"])
     assert fast["energy"]["input_J"] == pytest.approx(given)
     assert fast["energy"]["balance_error"] < 1e-3
-    assert not {"coarse-mesh", "source-scaled", "source-misses-metal"} & {one["code"] for one in fast["coded_warnings"]}
+    assert not {"coarse-mesh", "source-scaled", "source-misses-metal"} & {
+        one["code"] for one in fast["coded_warnings"]
+    }
 
 
 def test_the_torch_reaches_each_place_in_its_turn_and_lays_the_filler_there():

@@ -40,6 +40,8 @@ class Cells:
         self._behind = np.zeros(count)  #: s, for which each has slept
         #: 1 for a live cell. ``TACK`` or ``ABSENT`` makes it cold, elastic and that much softer.
         self.presence = np.ones(count)
+        #: Absent cells that are not in the matrix, and so must exert no force at all.
+        self.left_out: Mask = np.zeros(count, bool)
         self.temperature = self._target = np.full(count, float(start))
         #: Springs whose forces and stiffness count with the cells' own.
         self.foundation: Foundation | None = None
@@ -108,6 +110,7 @@ class Cells:
     def respond(self, cells: Ints, displacement: Floats) -> None:
         """Find the trial response of some cells to the nodes' displacements."""
         self._respond(cells, displacement, self.shape)
+        self.trial.force[cells[self.left_out[cells]]] = 0
         if self.foundation:
             self.trial.force[cells] += self.foundation.forces(cells, displacement)
         if self.fixtures:

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -20,6 +21,7 @@ from weldsim.mechanics.iteration.equilibrium import Equilibrium
 from weldsim.mechanics.iteration.failure import MOST_CUTS, failure
 from weldsim.mechanics.iteration.guess import Guess, Guesser, Past
 from weldsim.mechanics.iteration.stability import nudge
+from weldsim.mechanics.later_beads import LaterBeads
 from weldsim.mechanics.linear.choice import choose_solver
 from weldsim.mechanics.shape import cell_shapes
 from weldsim.mechanics.supports import TACK, supports, tack_cells
@@ -82,21 +84,30 @@ class StressSolver:
         self.cells = Cells(joint.materials, part, shape, start, self.threads)
         self.unknowns = Unknowns(joint, subdomain)
         self.quick = settings.shortcuts and body.section is None  #: whether it takes the shortcuts
-        linear = choose_solver(settings.linear, self.unknowns, self.threads, self.quick)
-        self.equilibrium = Equilibrium(self.cells, self.unknowns, linear)
+        self._linear = partial(choose_solver, settings.linear, self.unknowns, self.threads, self.quick)
+        large = body.section is None and (
+            settings.large_deflection is True
+            or (settings.large_deflection == "auto" and joint.slenderness and joint.slenderness.is_slender)
+        )
+        self._later = LaterBeads(
+            joint,
+            self.unknowns,
+            unborn if self.quick and not large and joint.initial_shape is None else unborn[:0],
+        )
+        self.cells.left_out = self._later.cells
+        self.equilibrium = Equilibrium(self.cells, self.unknowns, self._linear(self._later.cells))
         self.values = np.zeros(self.unknowns.count)
         self._movement = self.values.copy()  #: of the clamps that are being tightened
         self._anchor = self.values.copy()  #: the values at which a foundation is slack
         self.time, self.steps, self.cuts = 0.0, 0, 0
         self.presence = np.ones(len(body.cells))  #: of all the body's cells, as in ``Cells``
         self.course = Course()
-        self._gauge, self._watching = DeflectionGauge(joint, self.unknowns), False
+        self._gauge = DeflectionGauge(joint, self.unknowns)
+        self._watching = body.section is None and settings.large_deflection == "auto"
         #: Called before the first cut of a step, while the committed state is still that of its start.
         self.before_cut: Callable[[], None] = lambda: None
-        if body.section is None and settings.large_deflection is not False:
-            self._watching = settings.large_deflection == "auto"
-            if not self._watching or (joint.slenderness and joint.slenderness.is_slender):
-                self._turn_large(None)
+        if large:
+            self._turn_large(None)
         self._guesser = Guesser(self.unknowns, shape.volume)
         if joint.initial_shape is not None:
             self.values = self.unknowns.of_nodes(joint.initial_shape)
@@ -116,6 +127,7 @@ class StressSolver:
         self.course.deflection = max(self.course.deflection, self._gauge.read(self.values))
         limits = self.joint.slenderness
         if self._watching and limits and not self.cells.large and self.course.deflection > limits.deflection:
+            self._take_in(np.arange(len(self.presence)))
             self._turn_large(displacement := self.unknowns.displacements(self.values))
             self.cells.heat(self.cells.temperature, 0.0)
             self.cells.respond(self.cells.all, displacement)
@@ -132,7 +144,7 @@ class StressSolver:
         self.supports = supports(
             self.joint.body, self.unknowns.axes, fixtures, present, on_foundation, antisymmetric
         )
-        self.equilibrium.hold(self.supports.fixed[self.unknowns.ids])
+        self.equilibrium.hold(self.supports.fixed[self.unknowns.ids] | self._later.loose)
         clamped = np.zeros(len(self.joint.body.points), bool)
         for clamp in (one for one in fixtures if isinstance(one, Restraint)):
             clamped[clamp.nodes] = True  # Their reactions are wanted at every step.
@@ -162,8 +174,23 @@ class StressSolver:
         self.equilibrium.tangent.forget()
         self.hold(self.fixtures)
 
+    def _take_in(self, cells: Ints) -> None:
+        """Have these cells in the matrix. Their nodes, which were left behind, move up to the metal."""
+        loose, balance = self._later.loose, self.equilibrium
+        if not self._later.take_in(cells):
+            return
+        self.wake()
+        self.cells.left_out = self._later.cells
+        balance.use(self._linear(self._later.cells))
+        self.hold(self.fixtures)
+        self.cells.heat(self.cells.temperature, 0.0)
+        pull = -balance.forces(self.values) * loose
+        if balance.tangent.refresh(np.zeros(len(self.cells.all), bool)):
+            self.values = self.values + balance.linear_answer(pull) * loose
+
     def add_metal(self, cells: Ints, temperature: float) -> None:
         """Give birth to cells, stress-free at a temperature whatever their nodes have done."""
+        self._take_in(cells)
         self._reset(cells, 1.0, temperature)
 
     def apply(self, step: InstantStep) -> None:
@@ -339,6 +366,8 @@ class StressSolver:
         self.course = Course(**json.loads(str(saved.get("course", "{}"))))
         if self.course.large_since is not None:
             self.cells.allow_turning()
+        self.fixtures = tuple(fixtures)
+        self._take_in(np.flatnonzero((self.presence == 1) | self.cells.large))
         self.hold(fixtures)
         if grip:
             self._lay(grip, saved["anchor"])

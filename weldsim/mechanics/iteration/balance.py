@@ -45,6 +45,11 @@ class Balance:
         #: The cells whose forces are wanted at every step, such as those under a clamp.
         self.watched: Mask = np.zeros(len(cells.all), bool)
 
+    def use(self, solver: LinearSolver) -> None:
+        """Go on with another linear solver. Nothing may sleep, and ``hold`` must follow."""
+        self.solver.close()
+        self.solver = self.tangent.solver = solver
+
     def hold(self, fixed: Mask) -> None:
         """Keep these unknowns as they are from now on."""
         self.free = ~fixed

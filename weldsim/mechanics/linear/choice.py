@@ -8,6 +8,7 @@ from weldsim.mechanics.linear.petsc import PetscSolver
 from weldsim.mechanics.linear.protocols import LinearSolver
 from weldsim.mechanics.linear.substructures import Substructures
 from weldsim.mechanics.unknowns import Unknowns
+from weldsim.system.arrays import Mask
 from weldsim.system.memory import machine_memory, on_disk
 
 #: The substructure solver is chosen while the ranks share no more than this many unknowns. It and MUMPS
@@ -20,17 +21,20 @@ IN_MEMORY = 0.5
 SINGLE_SLENDERNESS = 80
 
 
-def choose_solver(choice: str, unknowns: Unknowns, threads: int, single: bool) -> LinearSolver:
+def choose_solver(
+    choice: str, unknowns: Unknowns, threads: int, single: bool, left_out: Mask
+) -> LinearSolver:
     """The solver that `solver.linear` names, or with "auto" the quickest that fits. Collective.
 
-    ``single`` allows factors in single precision.
+    ``single`` allows factors in single precision. The cells ``left_out`` need not be in the matrix, and the
+    unknowns that they alone have will be held.
     """
     subdomain = unknowns.subdomain
     large = unknowns.total_count > MUMPS_UNKNOWNS
     fits = not large and unknowns.interface_count <= SUBSTRUCTURE_INTERFACE
     if choice == "substructure" or (choice == "auto" and fits):
         centres = cut_coordinates(unknowns.body)[subdomain.cell_ids]
-        tree = dissect(subdomain.cells, centres, unknowns.of_cells, unknowns.shared)
+        tree = dissect(subdomain.cells, centres, unknowns.of_cells, unknowns.shared, left_out)
         body = unknowns.body
         stocky = np.ptp(body.points, axis=0).max() < SINGLE_SLENDERNESS * body.thickness
         real = np.float32 if single and stocky and body.frame.is_ring else np.float64

@@ -32,7 +32,9 @@ class Tree(NamedTuple):
     in_parent: Ints  #: the row in the parent's front of each of ``boundary``
     cell_start: Ints
     cells: Ints  #: leaf by leaf
-    in_leaf: Ints  #: (cells, unknowns of a cell), the rows in the leaf's front, in the order of ``cells``
+    in_leaf: (
+        Ints  #: (cells, unknowns of a cell), the rows in the leaf's front or -1, in the order of ``cells``
+    )
     factor_start: Ints
     schur_start: Ints
 
@@ -52,22 +54,27 @@ class Tree(NamedTuple):
         return int(4 * self.factor_start[-1] + real().itemsize * self.schur_start[-1])
 
 
-def dissect(nodes: Ints, coordinates: Floats, unknowns: Ints, shared: Ints) -> Tree:
-    """The tree for cells with these nodes, centres and unknowns."""
+def dissect(nodes: Ints, coordinates: Floats, unknowns: Ints, shared: Ints, left_out: Mask) -> Tree:
+    """The tree for cells with these nodes, centres and unknowns.
+
+    The cells that are ``left_out`` join nothing. Each unknown that they alone have is kept in one of them.
+    """
+    nodes = np.where(left_out[:, None], nodes.max() + 1 + np.arange(len(nodes))[:, None], nodes)
+    weights, unknowns = np.where(left_out, 0.1, 1.0), _cut_loose(unknowns, left_out)
     children: list[tuple[int, int]] = []
     members: list[Ints] = []
     pivots: list[Ints] = []
     boundaries: list[Ints] = []
     first: list[int] = []
-    uses = np.bincount(unknowns.ravel())
+    uses = np.bincount(unknowns[unknowns >= 0])
     uses[shared] += 1
 
     def build(cells: Ints) -> int:
         lowest, pair = len(children), (-1, -1)
         if len(cells) > LEAF_CELLS:
-            low, high = bisect(nodes[cells], coordinates[cells], np.ones(len(cells)), 0.5, SLACK)
+            low, high = bisect(nodes[cells], coordinates[cells], weights[cells], 0.5, SLACK)
             pair = build(cells[low]), build(cells[high])
-        front, inside = np.unique(unknowns[cells], return_counts=True)
+        front, inside = np.unique((own := unknowns[cells])[own >= 0], return_counts=True)
         complete = inside == uses[front]
         open_below = True if pair[0] < 0 else np.isin(front, boundaries[pair[0]], assume_unique=True)
         children.append(pair)
@@ -103,11 +110,25 @@ def dissect(nodes: Ints, coordinates: Floats, unknowns: Ints, shared: Ints) -> T
         starts(np.array([len(cells) for cells in members])),
         np.concatenate(members),
         np.concatenate(
-            [np.searchsorted(f, number[unknowns[m]]) for f, m in zip(fronts, members, strict=True)]
+            [
+                np.where(unknowns[m] < 0, -1, np.searchsorted(f, number[unknowns[m]]))
+                for f, m in zip(fronts, members, strict=True)
+            ]
         ),
         starts(p * (p + 1) // 2 + p * b),
         starts(b * (b + 1) // 2),
     )
+
+
+def _cut_loose(unknowns: Ints, left_out: Mask) -> Ints:
+    """The cells' unknowns, with -1 in place of all those of cells left out that another cell has too."""
+    theirs = unknowns[left_out].ravel()
+    kept = np.zeros(len(theirs), bool)
+    kept[np.unique(theirs, return_index=True)[1]] = True
+    kept &= ~np.isin(theirs, unknowns[~left_out])
+    found = unknowns.copy()
+    found[left_out] = np.where(kept, theirs, -1).reshape(-1, unknowns.shape[1])
+    return found
 
 
 def share_branches(

@@ -74,14 +74,16 @@ class Patcher:
         """``unknowns`` are those of each cell."""
         self.tree, self._rows = tree, np.argsort(tree.order)[unknowns]
         self._corners = np.ascontiguousarray(self._rows[:, ::3])
-        self._uses = np.bincount(self._rows.ravel())
+        self._joined = np.empty(len(unknowns), bool)  #: the cells that were not left out of the tree
+        self._joined[tree.cells] = (tree.in_leaf >= 0).all(axis=1)
+        self._uses = np.bincount(self._rows[self._joined].ravel(), minlength=len(tree.order))
         self._uses[tree.pivot_start[-1] :] += 1  # Other ranks have cells there too.
 
     def around(self, cells: Mask) -> Mask:
         """These cells, and those that touch them."""
         touched = np.zeros(len(self._uses), bool)
         touched[self._corners[cells]] = True
-        return touching(self._corners, np.arange(len(cells)), touched)
+        return touching(self._corners, np.flatnonzero(self._joined), touched)
 
     def patch(self, cells: Mask, holders: Mask, fixed: Mask, fronts: list[Reals]) -> Patch:
         """Of some cells, which the substructures ``holders`` hold. It is not yet factored."""

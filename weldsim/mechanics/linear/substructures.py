@@ -26,7 +26,7 @@ PATCH_SHARE = 0.5
 #: Operations for each cell of a patch: what the iterations cost more than with a tree that is up to date.
 PATCH_BURDEN = 3e5
 #: A patch is given up once its cells take this many times the work that a load does in the motion found.
-OVERSHOOT = 1.5
+OVERSHOOT = 3.0
 #: Single precision is given up once this many factorisations in a row have failed.
 MOST_FAILURES = 3
 

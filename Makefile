@@ -34,6 +34,7 @@ bench: $(READY)
 bench-scale: $(READY)
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/baseline.py
+	$(BIN)/python benchmarks/layers.py
 
 bench-cracks: $(READY)
 	$(BIN)/python benchmarks/crack_growth.py

@@ -1,4 +1,4 @@
-"""`3d-fast` against the transient solve, which has neither its layers nor its long steps."""
+"""`3d-fast` against sections and the transient solve, which have neither its layers nor its long steps."""
 
 import numpy as np
 import pytest
@@ -61,14 +61,14 @@ def across(result, along):
     ],
     ids=["plate", "both ways", "ring", "backward with an overlap", "default source", "surface source"],
 )
-def test_a_layer_has_the_transient_thermal_cycle_and_the_arc_gives_all_its_energy(changes):
-    fast, transient = (
+def test_a_layer_melts_as_a_section_and_cools_as_the_transient_solve_with_all_the_arc_s_energy(changes):
+    fast, section, transient = (
         weldsim.solve(case_of(PLATE, **HEAT, **changes, joint__model=model)).summary
-        for model in ("3d-fast", "3d")
+        for model in ("3d-fast", "section", "3d")
     )
-    for key in ("peak_temperature_C", "t8_5_s"):
-        assert fast["probes"]["toe"][key] == pytest.approx(transient["probes"]["toe"][key], rel=0.08)
-    assert fast["fusion_zone"]["area_mm2"] == pytest.approx(transient["fusion_zone"]["area_mm2"], rel=0.08)
+    for key, other in (("peak_temperature_C", section), ("t8_5_s", transient)):
+        assert fast["probes"]["toe"][key] == pytest.approx(other["probes"]["toe"][key], rel=0.08)
+    assert fast["fusion_zone"]["area_mm2"] == pytest.approx(section["fusion_zone"]["area_mm2"], rel=0.08)
     given = sum(130 * 20 * 0.8 * run["length_mm"] / 5 for run in fast["passes"])
     assert fast["energy"]["input_J"] == pytest.approx(given)
     assert fast["energy"]["balance_error"] < 1e-3

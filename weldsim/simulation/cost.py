@@ -9,6 +9,7 @@ from weldsim.case import Case
 from weldsim.joint.model import Joint
 from weldsim.joint.procedure.steps import Wait
 from weldsim.system import limits
+from weldsim.system.memory import IN_MEMORY, machine_memory
 from weldsim.thermal.budget import filler_share
 from weldsim.thermal.enthalpy import heat_tables
 from weldsim.thermal.timeline import COOLING_SHARE, arc_stations
@@ -16,7 +17,7 @@ from weldsim.thermal.timeline import COOLING_SHARE, arc_stations
 
 @dataclass(frozen=True)
 class Estimate:
-    """The times are fitted to three single-pass and two-pass welds, on two slow cores."""
+    """The times are fitted to the welds of docs/performance.md, on two slow cores."""
 
     steps: int  #: thermal, with the cooling
     unknowns: int  #: of the stress solve
@@ -53,6 +54,12 @@ def estimate(case: Case, joint: Joint) -> Estimate:
         layers = 1 if section else len(np.unique(np.round(body.frame.to_weld(body.points)[:, 0], 3)))
         layers = min(layers, round(3 * math.sqrt(nodes)))
         front = 2 * math.sqrt(unknowns) if section else min(unknowns / layers, 4 * unknowns ** (2 / 3))
-        stress = (0.7 * arc_steps + 0.4 * cooling_steps) * (0.012 + 1.2e-5 * cells + 2.7e-9 * front**3)
-        memory += 8e3 * cells + min(2.5e3 * unknowns * math.log2(2 + front / 50), 6e9 + 1e4 * unknowns)
+        solves = 0.7 * arc_steps + 0.4 * cooling_steps
+        if body.layered:
+            solves = sum(len(p.blocks.heated) for p in joint.passes if p.blocks) + 0.25 * cooling_steps
+        # The widest fronts are factored in fewer of the steps the wider they are.
+        stress = solves * (0.012 + 1e-5 * cells + 1.3e-8 * cells**0.5 * min(front, 750) ** 2)
+        memory += 8e3 * cells + min(
+            2.5e3 * unknowns * math.log2(2 + front / 50), IN_MEMORY * machine_memory()
+        )
     return Estimate(steps, unknowns, seconds + stress, round(memory), stress)

@@ -7,6 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+#: Factors that need more than this share of the machine's memory are kept on disk. A step reads few of them.
+IN_MEMORY = 0.5
+
 
 def machine_memory() -> int:
     """In bytes."""

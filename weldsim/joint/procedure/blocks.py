@@ -37,7 +37,7 @@ def plan_blocks(body: Body, path: Path, source: Source, travel: float) -> Blocks
     if ring:
         turns = math.ceil(abs(per_mm) * path.length / 360)
         planes = (planes + 360 * np.arange(-turns - 1, turns + 1)[:, None]).ravel()
-    stations, layers, shares, ends = [0.0], [], [], []
+    stations, layers, shares, ends = [0.0], list[int](), list[float](), list[int]()
     for start, end in pairwise(with_breaks([0.0, path.length], (planes[1:] - first) / per_mm, 1e-3)):
         # A torch that is off the end of a plate heats the last layer.
         layer = max(int(np.searchsorted(planes, first + per_mm * (start + end) / 2)) - 1, 0)

@@ -9,13 +9,11 @@ from weldsim.mechanics.linear.protocols import LinearSolver
 from weldsim.mechanics.linear.substructures import Substructures
 from weldsim.mechanics.unknowns import Unknowns
 from weldsim.system.arrays import Mask
-from weldsim.system.memory import machine_memory, on_disk
+from weldsim.system.memory import IN_MEMORY, machine_memory, on_disk
 
 #: The substructure solver is chosen while the ranks share no more than this many unknowns. It and MUMPS
 #: serve up to this many unknowns, and multigrid beyond.
 SUBSTRUCTURE_INTERFACE, MUMPS_UNKNOWNS = 4000, 1_500_000
-#: Factors that need more than this share of the machine's memory are kept on disk. A step reads few of them.
-IN_MEMORY = 0.5
 #: Single precision would lose a soft way to deform: the hinge of a tacked plate, or the bending of a pipe
 #: that is more than this many walls long.
 SINGLE_SLENDERNESS = 80

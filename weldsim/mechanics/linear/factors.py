@@ -32,7 +32,7 @@ class Factors:
         self.cell_counts = np.diff(tree.cell_start)
         #: The last entry is for the unknowns that no substructure eliminates.
         self.pivot_counts = np.diff(np.append(tree.pivot_start, len(tree.order)))
-        self.rows = [np.zeros(tree.widest, np.float32) for _ in fronts]
+        self.rows = [np.zeros(tree.widest, front.dtype) for front in fronts]
 
     def cells_of(self, chosen: Mask) -> Ints:
         """The cells of the chosen leaves, in the tree's order."""

@@ -98,7 +98,7 @@ def _group(end: int, length: int) -> tuple[int, int, int, int]:
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 def forward(
-    chosen: Ints, tree: Tree, factors: Singles, values: Floats, inside: Mask, spill: Floats, front: Singles
+    chosen: Ints, tree: Tree, factors: Singles, values: Floats, inside: Mask, spill: Floats, front: Reals
 ) -> None:
     """Solve with L, children first. Loads passed on to unknowns not ``inside`` go to ``spill``."""
     for s in chosen:
@@ -132,7 +132,7 @@ def forward(
 
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
-def backward(chosen: Ints, tree: Tree, factors: Singles, values: Floats, front: Singles) -> None:
+def backward(chosen: Ints, tree: Tree, factors: Singles, values: Floats, front: Reals) -> None:
     """Solve with the transpose of L over substructures, parents first, given their boundaries' values."""
     for s in chosen[::-1]:
         start, edge = tree.pivot_start[s], tree.boundary_start[s]

@@ -80,7 +80,7 @@ class Substructures:
         self._patched |= (stale := stale & self._waking)
         chosen, sound = np.zeros(len(self._debts), bool), True
         if roughly and not self._owed.any() and (not stale.any() or self._patch_up(tangent)):
-            renewed = np.flatnonzero(self._patched & stale.any())
+            renewed: Ints = np.flatnonzero(self._patched & stale.any())
         else:
             self._owed |= self._patched
             self.patch, self._patched[:], self._spent = None, False, 0.0
@@ -175,7 +175,7 @@ class Branches:
         self._rim = solver.rim(chosen)
         self._has = np.repeat(np.append(chosen, True), factors.pivot_counts)
         self._rows = np.flatnonzero(self._has)
-        self.cells = np.flatnonzero(chosen[solver.leaf_of_cell])
+        self.cells: Ints = np.flatnonzero(chosen[solver.leaf_of_cell])
         self.unknowns = solver.tree.order[self._rows]
         self._condensed = load
         self._frozen.forward(self._condensed)

@@ -30,6 +30,31 @@ across = { unit = "mm", at = [0, 2.15, 4, 6, 9, 13, 20, 30] }
 #: It is long enough for most of it to sleep while the torch is elsewhere.
 LONG = BUTT.replace('"48 mm"', '"400 mm"').replace("along = 12", "along = 80").replace('"6 mm/s"', '"9 mm/s"')
 
+#: Its later beads are left out of the matrix at first. It bends little.
+THREE_PASSES = """format = 1
+[joint]
+type = "pipe"
+outer_diameter = "50 mm"
+length = "50 mm"
+thickness = "6 mm"
+symmetry = true
+model = "3d-fast"
+groove = { type = "v", angle = "50 deg", root_gap = "1.5 mm", root_face = "1 mm" }
+[material]
+name = "A36"
+[[pass]]
+count = 3
+current = "130 A"
+voltage = "20 V"
+efficiency = 0.8
+speed = "6 mm/s"
+wait = "40 s"
+[mesh]
+along = 12
+through = 3
+across = { unit = "mm", at = [0, 1.5, 3.1, 5, 9, 15, 25] }
+"""
+
 #: It buckles to a saddle.
 SHEET = """format = 1
 [joint]

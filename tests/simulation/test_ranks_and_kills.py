@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import weldsim
-from tests.helpers.coarse_welds import BUTT, LONG, SHEET, rms
+from tests.helpers.coarse_welds import BUTT, LONG, SHEET, THREE_PASSES, rms
 from tests.helpers.ranks import MPIEXEC
 from weldsim.case import case_to_toml, changed, load_case
 
@@ -68,6 +68,18 @@ def test_two_ranks_agree_with_one(butt_weld, tmp_path):
     case, reference = butt_weld
     assert rms(stress(case, tmp_path / "out", ranks=2), reference) < 1
     assert weldsim.load_result(tmp_path / "out").summary["solver"]["ranks"] == 2
+
+
+@needs_mpi
+@pytest.mark.parametrize(
+    "ranks", [3, pytest.param(2, marks=pytest.mark.long), pytest.param(4, marks=pytest.mark.long)]
+)
+def test_ranks_agree_on_several_passes_by_layers(tmp_path, ranks):
+    case = written(tmp_path, THREE_PASSES)
+    assert (
+        rms(stress(case, tmp_path / "out", ranks=ranks), weldsim.solve(load_case(case)).deformation.stress)
+        < 1
+    )
 
 
 def test_a_run_killed_in_each_stage_resumes_to_the_same_result(butt_weld, tmp_path):

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 import weldsim
-from tests.helpers.coarse_welds import LONG, case_of, rms
+from tests.helpers.coarse_welds import LONG, THREE_PASSES, case_of, rms
 from weldsim.mechanics.cells import Cells
+from weldsim.mechanics.deflection import DeflectionGauge
+from weldsim.mechanics.later_beads import LaterBeads
 from weldsim.mechanics.linear import choice
 
 RING = {
@@ -82,3 +84,32 @@ def test_factors_too_large_for_memory_go_to_disk_and_then_to_another_solver(monk
 
     monkeypatch.setattr(choice, "on_disk", full)
     assert weldsim.solve(case_of()).summary["solver"]["linear_solver"] == "mumps"
+
+
+@pytest.mark.parametrize("turns_large", [False, True])
+def test_later_beads_that_were_left_out_end_where_they_would_have(turns_large, tmp_path, monkeypatch):
+    if turns_large:
+        read = DeflectionGauge.read
+        monkeypatch.setattr(DeflectionGauge, "read", lambda *call: 100 * read(*call))
+    whole = weldsim.solve(case_of(THREE_PASSES, solver__shortcuts=False))
+    assert whole.summary["solver"]["large_deflection"] == turns_large
+    left_out, leave = [], LaterBeads._leave_out_after
+    monkeypatch.setattr(
+        LaterBeads,
+        "_leave_out_after",
+        lambda self, group: (leave(self, group), left_out.append(self.cells.sum())),
+    )
+    case = case_of(THREE_PASSES, output__checkpoint_every="0 s")
+
+    def stop(stage, fraction, note):
+        if stage == "Stresses" and note.endswith("pass 2 of 3"):
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        weldsim.run(case, tmp_path, progress=stop)
+    quick = weldsim.run(case, tmp_path, resume=True).deformation
+    assert left_out[0] > left_out[1] >= left_out[-1] == 0
+    assert rms(quick.stress, whole.deformation.stress) < 2
+    filler = np.unique(whole.body.cells[whole.body.bead == 3])
+    moved = whole.deformation.displacement[filler]
+    assert rms(quick.displacement[filler], moved) < 0.03 * rms(moved, 0)

@@ -51,7 +51,7 @@ speed = "6 mm/s"
 wait = "40 s"
 [mesh]
 along = 12
-through = 3
+through = 4
 across = { unit = "mm", at = [0, 1.5, 3.1, 5, 9, 15, 25] }
 """
 

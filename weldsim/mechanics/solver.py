@@ -184,6 +184,7 @@ class StressSolver:
         balance.use(self._linear(self._later.cells))
         self.hold(self.fixtures)
         self.cells.heat(self.cells.temperature, 0.0)
+        loose = loose & ~balance.on_metal()  # A run that resumes has some of them in place.
         pull = -balance.forces(self.values) * loose
         if balance.tangent.refresh(np.zeros(len(self.cells.all), bool)):
             self.values = self.values + balance.linear_answer(pull) * loose

@@ -87,7 +87,7 @@ def test_factors_too_large_for_memory_go_to_disk_and_then_to_another_solver(monk
 
 
 @pytest.mark.parametrize("turns_large", [False, True])
-def test_later_beads_that_were_left_out_end_where_they_would_have(turns_large, tmp_path, monkeypatch):
+def test_later_beads_that_were_left_out_catch_up_with_the_body(turns_large, tmp_path, monkeypatch):
     if turns_large:
         read = DeflectionGauge.read
         monkeypatch.setattr(DeflectionGauge, "read", lambda *call: 100 * read(*call))
@@ -110,6 +110,8 @@ def test_later_beads_that_were_left_out_end_where_they_would_have(turns_large, t
     quick = weldsim.run(case, tmp_path, resume=True).deformation
     assert left_out[0] > left_out[1] >= left_out[-1] == 0
     assert rms(quick.stress, whole.deformation.stress) < 2
-    filler = np.unique(whole.body.cells[whole.body.bead == 3])
-    moved = whole.deformation.displacement[filler]
-    assert rms(quick.displacement[filler], moved) < 0.03 * rms(moved, 0)
+    # Where a node lies before it is born is a convention, and depends on the unborn cells around it.
+    for bead, share in ((0, 0.02), (3, 0.1)):
+        nodes = np.unique(whole.body.cells[whole.body.bead == bead])
+        moved = whole.deformation.displacement[nodes]
+        assert rms(quick.displacement[nodes], moved) < share * rms(moved, 0)

@@ -39,8 +39,6 @@ class Balance:
         self.iterations = 0  #: over the whole run
         self.imbalance: Floats = np.zeros(unknowns.count)  #: MPa, at the last evaluation of every cell
         self.tangent = StoredTangent(cells, unknowns, solver)
-        #: The body's length over its width.
-        self.aspect = max(np.ptp(unknowns.body.points, axis=0).max() / unknowns.body.width, 1.0)
         self.sleep: Sleep | None = None
         #: The cells whose forces are wanted at every step, such as those under a clamp.
         self.watched: Mask = np.zeros(len(cells.all), bool)

@@ -69,8 +69,7 @@ class Equilibrium(Balance):
         A ``quick`` solve leaves more out of balance, for the next step to take up, and the trial of elastic
         cells may lag behind its last motion. Every rank has a ``guess``, or none has.
         """
-        # The end of a long strip swings far for a curvature that is of no account to the weld.
-        play = self._play(tolerance * (self.aspect**2 if quick and not self.cells.fixtures else 1))
+        play = self._play(tolerance)
         if not quick:
             return self._solve_whole(values, applied, tolerance, play, None)
         begun = self._solve_yielding(values, applied, tolerance, guess, play)

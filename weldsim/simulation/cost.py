@@ -58,7 +58,7 @@ def estimate(case: Case, joint: Joint) -> Estimate:
         if body.layered:
             solves = sum(len(p.blocks.heated) for p in joint.passes if p.blocks) + 0.25 * cooling_steps
         # The widest fronts are factored in fewer of the steps the wider they are.
-        stress = solves * (0.012 + 1e-5 * cells + 1.3e-8 * cells**0.5 * min(front, 750) ** 2)
+        stress = solves * (0.012 + 1e-5 * cells + 1.3e-8 * cells**0.5 * front * min(front, 640))
         memory += 8e3 * cells + min(
             2.5e3 * unknowns * math.log2(2 + front / 50), IN_MEMORY * machine_memory()
         )

@@ -69,6 +69,11 @@ class Body:
         return Layers(*np.unique(along.round(7), return_inverse=True))
 
     @property
+    def heated_as_section(self) -> bool:
+        """Whether the source is swept through a plane, and not resolved along the weld."""
+        return self.section is not None or self.layered
+
+    @property
     def thermal_corners(self) -> Ints:
         """For each corner of a cell, the corner whose node has its temperature."""
         return np.arange(8) % (4 if self.layered else 8)

@@ -18,10 +18,10 @@ class LayerArc(Arc):
         assert blocks is not None
         layer = int(blocks.layers[step])
         if self._heated is None or self._heated[0] != layer:
-            self._heated = (layer, *self._spread(alive & (self.body.layers.of_cell == layer), step))
+            self._heated = (layer, *self._spread(alive & (self.body.layers.of_cell == layer)))
         return blocks.shares[step] * self._heated[1], self._heated[2]
 
-    def _spread(self, cells: Mask, step: int) -> tuple[Floats, float]:
+    def _spread(self, cells: Mask) -> tuple[Floats, float]:
         """Shares of the heat that sum to 1 on the near face of these cells, and the scale factor."""
         body, path = self.body, self.weld_pass.path
         at = float(path.distance_of(body.points[body.cells[cells.argmax(), :1]])[0])

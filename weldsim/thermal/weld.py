@@ -104,7 +104,7 @@ class ThermalWeld:
                 body, weld_pass, stations, surface, subdomain.cell_ids, subdomain.cells, subdomain.total
             )
             self._births = birth_steps(weld_pass, stations)
-            if body.section is None and not body.layered:
+            if not body.heated_as_section:
                 points, travel = subdomain.points[: subdomain.owned], weld_pass.step * weld_pass.speed
                 solver.guess.follow(
                     wake_of(points, weld_pass.path, cell_length(body, weld_pass.path), travel)

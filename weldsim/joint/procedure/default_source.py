@@ -25,7 +25,7 @@ def default_source(layout: Layout, run: TorchRun, born: Mask, laid: Ints, start:
     """For a run that lays the cells ``laid`` of those ``born``, on a body that starts this warm."""
     spec, parent, envelope = run.spec, layout.materials[0], run.source.size
     front = _LENGTH * envelope.front
-    if layout.body.section is not None or layout.body.layered:
+    if layout.body.heated_as_section:
         capacity, conductivity, _ = melting_means(parent, start)
         front = math.sqrt(front**2 + _BETA * front * conductivity / capacity / spec.speed)
     # Two torches that share a pass, one on each side of a mirror plane, share its current too.

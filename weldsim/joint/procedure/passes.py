@@ -107,7 +107,7 @@ def plan_passes(
                     "torch-off-edge",
                     "the torch runs partly off the edge. Its whole power still goes into the metal.",
                 )
-            if coarse := _too_coarse(run, size, body.section is not None or body.layered):
+            if coarse := _too_coarse(run, size, body.heated_as_section):
                 warn(
                     run,
                     "coarse-mesh",

@@ -104,7 +104,7 @@ def weave_on_faces(
 ) -> Weave:
     """The source for a run that lays the cells ``laid``, which are among those ``born``."""
     body, materials, path, speed = layout.body, layout.materials, run.path, run.spec.speed
-    corners, flat = body.heated_corners(), body.section is not None or body.layered
+    corners, flat = body.heated_corners(), body.heated_as_section
     centres = corners[laid].mean(axis=1)
     station = float(np.quantile(path.distance_of(centres), 0.5, method="lower"))
     capacity, conductivity, _ = melting_means(materials[0], start)
